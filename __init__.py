@@ -1,0 +1,1 @@
+"""Waste Zones, a QGIS plugin."""

@@ -1,0 +1,1 @@
+"""The engine: plain Python that never imports QGIS or Qt."""

@@ -1,0 +1,1 @@
+"""Streets and junctions: reading maps, turns, feasibility and circuits."""

@@ -1,0 +1,170 @@
+"""Streets, and the immutable network that they form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Ints, Points
+from ..errors import InputError
+from ..settings import MAX_STREETS
+from ..text import tr
+from .geodesy import Plane, distances_m
+
+SAME_POINT_M = 0.002  # above the noise of reprojecting, below the resolution of OSM
+_HEADING_M = 12.0  # a street's heading is taken over this much of it, to see past kerb flares
+_SAMPLE_M = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Street:
+    """One row of a streets layer."""
+
+    lonlat: Points  # its true shape in WGS 84: two points or more, not all the same
+    street_id: int = 0  # 0 where it has none yet
+    name: str = ""
+    category: str = ""
+    oneway: int = 0  # 0 both ways, 1 as drawn, -1 against
+    required: bool = True
+    sides: int = 1  # 2: each kerb is collected on a pass of its own
+    collect_kmh: float | None = None  # None, here and for the next two: as in the Rules
+    pass_kmh: float | None = None
+    load_kg: float | None = None  # both kerbs together
+    extra_min: float = 0.0  # both kerbs together
+    straight: bool = False  # lies in the area that is swept in straight lines
+
+
+class Network:
+    """Streets joined where their ends meet.
+
+    Throughout the engine a street is its index here, which is its place in the input, and a
+    zoning is an array of one zone number per street, with 0 for none.
+    """
+
+    def __init__(self, streets: Sequence[Street]) -> None:
+        if not streets:
+            raise InputError(tr("There are no streets. Import or prepare some first."))
+        if len(streets) > MAX_STREETS:
+            raise InputError(
+                tr(
+                    "There are {count} streets, above the limit of {limit}. Clip the map first."
+                ).format(count=len(streets), limit=MAX_STREETS)
+            )
+        self.streets = tuple(streets)
+        self.street_id: Ints = unique_ids(np.array([s.street_id for s in streets], dtype=np.int64))
+        self.oneway: Ints = np.array([s.oneway for s in streets])
+        self.required: Bools = np.array([s.required for s in streets], dtype=bool)
+        self.sides: Ints = np.array([s.sides for s in streets])
+
+        lonlat = np.concatenate([s.lonlat for s in streets]).astype(float)
+        self.plane = Plane.around(lonlat)
+        self._xy = self.plane.to_xy(lonlat)  # every street's vertices, one street after another
+        sizes = np.array([len(s.lonlat) for s in streets])
+        self._last = np.cumsum(sizes) - 1
+        self._first = self._last - sizes + 1
+        segment_m = distances_m(lonlat[:-1], lonlat[1:])
+        segment_m[self._last[:-1]] = 1.0  # a gap between streets keeps interpolation apart
+        self._along_m = np.concatenate([[0.0], np.cumsum(segment_m)])
+        self.length_m: Floats = self._along_m[self._last] - self._along_m[self._first]
+
+        ends = np.concatenate([self._xy[self._first], self._xy[self._last]])
+        junction, self.junction_xy = _merge_points(ends)
+        self.tail: Ints = junction[: len(self)]  # the junction where each street is drawn from
+        self.head: Ints = junction[len(self) :]
+
+    def __len__(self) -> int:
+        return len(self.streets)
+
+    @property
+    def junction_count(self) -> int:
+        return len(self.junction_xy)
+
+    def shape_xy(self, street: int) -> Points:
+        """Return a street's vertices on the plane, as drawn."""
+        return self._xy[self._first[street] : self._last[street] + 1]
+
+    def points_along(self, streets: Ints, metres: Floats) -> Points:
+        """Return the point on the plane that lies so far along each of these streets."""
+        at = self._along_m[self._first[streets]] + np.clip(metres, 0, self.length_m[streets])
+        return np.column_stack([np.interp(at, self._along_m, self._xy[:, i]) for i in (0, 1)])
+
+    @cached_property
+    def midpoint_xy(self) -> Points:
+        return self.points_along(np.arange(len(self)), self.length_m / 2)
+
+    @cached_property
+    def outward_rad(self) -> Floats:
+        """Each street's heading away from its tail (column 0) and its head (column 1).
+
+        Radians, anticlockwise from east.
+        """
+        everyone = np.arange(len(self))
+        reach = np.minimum(_HEADING_M, self.length_m / 2)
+        from_tail = self.points_along(everyone, reach) - self._xy[self._first]
+        from_head = self.points_along(everyone, self.length_m - reach) - self._xy[self._last]
+        return np.column_stack([np.arctan2(d[:, 1], d[:, 0]) for d in (from_tail, from_head)])
+
+    @cached_property
+    def streets_at(self) -> list[list[int]]:
+        """The streets at each junction. A loop is listed twice."""
+        found: list[list[int]] = [[] for _ in range(self.junction_count)]
+        for street, (tail, head) in enumerate(zip(self.tail.tolist(), self.head.tolist())):
+            found[tail].append(street)
+            found[head].append(street)
+        return found
+
+    def pieces(self, streets: Ints) -> Ints:
+        """Number, from 0, the connected piece that each of these streets lies in among them."""
+        ends = np.concatenate([self.tail[streets], self.head[streets]])
+        junctions, local = np.unique(ends, return_inverse=True)
+        tail, head = local[: len(streets)], local[len(streets) :]
+        return components(len(junctions), tail, head)[tail]
+
+    def nearest_streets(self, xy: Points, among: Ints) -> tuple[Ints, Floats]:
+        """Return, for each point, the nearest of the streets given and its distance in metres."""
+        counts = np.ceil(self.length_m[among] / _SAMPLE_M).astype(int) + 1
+        owner = np.repeat(among, counts)
+        rank = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
+        share = rank / np.repeat(np.maximum(counts - 1, 1), counts)
+        tree = cKDTree(self.points_along(owner, share * self.length_m[owner]))
+        found = []
+        for point, rough_m in zip(xy, tree.query(xy)[0]):
+            near = np.unique(owner[tree.query_ball_point(point, rough_m + _SAMPLE_M)])
+            found.append(min((distance_to_line(point, self.shape_xy(s)), s) for s in near))
+        return np.array([s for _, s in found], dtype=int), np.array([d for d, _ in found])
+
+
+def distance_to_line(point: Floats, line: Points) -> float:
+    """Return the distance on the plane from a point to a line."""
+    start, span = line[:-1], np.diff(line, axis=0)
+    share = ((point - start) * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-12)
+    return float(np.hypot(*(start + np.clip(share, 0, 1)[:, None] * span - point).T).min())
+
+
+def components(count: int, a: Ints, b: Ints) -> Ints:
+    """Label the connected components of ``count`` nodes linked in pairs ``a[i]``, ``b[i]``."""
+    links = coo_matrix((np.ones(len(a), dtype=bool), (a, b)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def unique_ids(ids: Ints) -> Ints:
+    """Keep the first use of each positive id, and number the rest above the highest."""
+    keep = np.zeros(len(ids), dtype=bool)
+    keep[np.unique(ids, return_index=True)[1]] = True
+    keep &= ids > 0
+    return np.where(keep, ids, max(ids.max(), 0) + np.cumsum(~keep))
+
+
+def _merge_points(xy: Points) -> tuple[Ints, Points]:
+    """Number the distinct places among these points, and return where each is."""
+    distinct, inverse = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+    places = np.column_stack([distinct.real, distinct.imag])
+    pairs = cKDTree(places).query_pairs(SAME_POINT_M, output_type="ndarray")
+    label = components(len(places), pairs[:, 0], pairs[:, 1]).astype(np.int64)
+    return label[inverse], places[np.unique(label, return_index=True)[1]]

@@ -1,0 +1,51 @@
+"""How the engine reports progress and learns of cancellation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Callable
+
+from .errors import Cancelled
+
+
+def _ignore(_: object) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Callbacks for one piece of work, which fills ``start`` to ``end`` of the whole bar.
+
+    Only ``check`` may be called from a worker thread.
+    """
+
+    on_fraction: Callable[[float], None] = _ignore
+    info: Callable[[str], None] = _ignore
+    warn: Callable[[str], None] = _ignore
+    is_cancelled: Callable[[], bool] = bool
+    start: float = 0.0
+    end: float = 1.0
+
+    def check(self) -> None:
+        """Raise ``Cancelled`` if the user asked to stop."""
+        if self.is_cancelled():
+            raise Cancelled
+
+    def update(self, fraction: float) -> None:
+        """Report that this share of the work is done, and check for cancellation."""
+        self.check()
+        self.on_fraction(self._overall(fraction))
+
+    def part(self, start: float, end: float) -> Progress:
+        """Return the progress of a stage that takes this stretch of the work."""
+        return replace(self, start=self._overall(start), end=self._overall(end))
+
+    def muted(self) -> Progress:
+        """Return a progress for trial work, which can be cancelled but reports nothing."""
+        return Progress(is_cancelled=self.is_cancelled)
+
+    def _overall(self, fraction: float) -> float:
+        return self.start + min(max(fraction, 0.0), 1.0) * (self.end - self.start)
+
+
+SILENT = Progress()

@@ -1,0 +1,1 @@
+"""The shortest legal route through a zone."""

@@ -1,0 +1,58 @@
+"""A truck's route, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One zone's route. Each array has an entry per step, in driving order."""
+
+    zone: int
+    street: Ints  # index in the Network
+    forward: Bools  # driven as drawn
+    collect: Bools  # else passed
+    length_m: Floats
+    start_min: Floats
+    end_min: Floats  # before any turn delay or unloading that follows
+    load_kg: Floats  # on board at the end of the step, before any unloading
+    unload: Bools  # the truck empties at the end of this step
+    time_min: float
+    bound_km: float | None  # no legal route is shorter; None where nothing is proven
+    timed_out: bool = False  # the search was stopped by its time limit
+
+    @property
+    def trip(self) -> Ints:
+        """The trip of each step, from 1. The drive home after the last unloading counts with it."""
+        unloads_before = self.unload.cumsum() - self.unload
+        return (unloads_before + 1).clip(max=max(1, self.unload.sum()))
+
+    @property
+    def length_km(self) -> float:
+        return float(self.length_m.sum()) / 1000
+
+    @property
+    def collect_km(self) -> float:
+        return float(self.length_m[self.collect].sum()) / 1000
+
+    @property
+    def pass_km(self) -> float:
+        return float(self.length_m[~self.collect].sum()) / 1000
+
+    @property
+    def gap_pct(self) -> float | None:
+        """How much longer than the bound the route is."""
+        if not self.bound_km:
+            return None
+        return max(0.0, 100 * (self.length_km / self.bound_km - 1))
+
+
+def spread_pct(values: Iterable[float]) -> float:
+    """Return (largest − smallest) / mean, in per cent."""
+    values = list(values)
+    total = sum(values)
+    return 100 * (max(values) - min(values)) * len(values) / total if total else 0.0

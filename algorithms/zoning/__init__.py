@@ -1,0 +1,1 @@
+"""Dividing the streets into zones."""

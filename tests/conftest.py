@@ -1,0 +1,1 @@
+import tests  # noqa: F401  (registers the wastezones package)
