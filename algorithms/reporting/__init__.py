@@ -1,0 +1,1 @@
+"""What a planner hands on: the report, GPX tracks and written directions."""

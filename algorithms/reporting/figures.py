@@ -1,0 +1,32 @@
+"""Numbers, distances and times as a reader wants them, in the reader's language."""
+
+from __future__ import annotations
+
+from ..text import tr
+
+
+def number(value: float, digits: int = 0, *, signed: bool = False) -> str:
+    """Return a number with the language's own marks for thousands and decimals."""
+    sample = tr("1,234.5")  # translated to show those two marks
+    value = round(value, digits) + 0.0  # adding zero turns -0.0 into 0.0
+    text = f"{value:{'+' if signed and value else ''},.{digits}f}"
+    return text.translate({ord(","): sample[1], ord("."): sample[-2], ord("-"): "−"})
+
+
+def distance(metres: float) -> str:
+    """Return a distance no finer than a driver can use."""
+    if metres >= 995:
+        return tr("{km} km").format(km=number(metres / 1000, 1))
+    return tr("{metres} m").format(metres=number(max(1, round(metres, -1 if metres > 10 else 0))))
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    if hours:
+        return tr("{hours} h {minutes} min").format(hours=hours, minutes=f"{rest:02}")
+    return tr("{minutes} min").format(minutes=rest)
+
+
+def clock(minutes: float) -> str:
+    """Return the time since the route began, as in 2:05."""
+    return "{}:{:02}".format(*divmod(round(minutes), 60))
