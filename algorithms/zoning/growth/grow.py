@@ -1,0 +1,139 @@
+"""The growth loop: the paper's Algorithm 2, carried on until every street has a zone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Ints, Points
+from ...network.circuits import Circuit, find_circuits
+from ...progress import SILENT, Progress
+from .options import Criterion, Growth, Sampling, Unit
+from .scales import Chooser, Scales
+from .seeds import starting_streets
+from .territory import Territory, Zone
+from .trace import BoxedIn, Grown, Recorder
+from .units import Units
+
+if TYPE_CHECKING:
+    from ...routing.router import Router
+
+_PARTIAL = Growth()
+_CIRCUITS_SHARE = 0.2  # of the progress bar
+
+
+def grow_zones(
+    router: Router,
+    knodes_xy: Points,
+    options: Growth = _PARTIAL,
+    kept: Ints | None = None,
+    progress: Progress = SILENT,
+    *,
+    numbers: Ints | None = None,
+    sampling: Sampling | None = None,
+) -> Grown:
+    """Give every street to collect a zone: the lightest zone takes the unit nearest its k-node.
+
+    ``kept`` is a zoning of the locked streets, which keep their zones. ``numbers`` are the
+    k-nodes' distinct zone numbers: by default 1, 2 and so on. Zones are whole unless locked
+    streets prevent it.
+    """
+    network, collectable = router.network, router.collectable
+    knodes_xy = np.asarray(knodes_xy, dtype=float).reshape(-1, 2)
+    kept = np.zeros(len(network), dtype=int) if kept is None else kept
+    numbers = np.arange(1, len(knodes_xy) + 1) if numbers is None else np.asarray(numbers)
+    starts = starting_streets(router, knodes_xy, numbers, kept, progress)
+
+    circuits: list[Circuit] = []
+    if options.unit == Unit.CIRCUITS or options.criterion == Criterion.TOTAL:
+        circuits = find_circuits(network, collectable, progress.part(0, _CIRCUITS_SHARE))
+        progress = progress.part(_CIRCUITS_SHARE, 1)
+    territory = Territory(network, collectable, _units(router, circuits, options), len(starts))
+    zones = [Zone(number, xy) for number, xy in zip(numbers.tolist(), knodes_xy.tolist())]
+    zones += _hold_locked(router, territory, zones, kept)
+    territory.start(zones, starts.tolist())
+
+    scales = Scales(router, options, circuits, len(zones), progress)
+    loop = _Loop(territory, zones, scales, Chooser(scales, options), sampling, progress)
+    loop.grow(np.arange(len(starts)))
+    if territory.free:
+        # Locked streets wall the rest off from every k-node, so grow from those streets too.
+        for zone in zones:
+            territory.grow_from(zone, zone.streets)
+        loop.grow(np.arange(len(zones)))
+    loop.recorder.record(loop.step, always=True)
+    return Grown(
+        zoning=np.where(kept > 0, kept, territory.zoning),
+        zones=np.array([zone.number for zone in zones]),
+        boxed_in=loop.first_boxed_in,
+        samples=loop.recorder.samples,
+    )
+
+
+def _units(router: Router, circuits: Sequence[Circuit], options: Growth) -> Units:
+    if options.unit == Unit.CIRCUITS:
+        members = sorted({tuple(sorted(set(circuit.streets))) for circuit in circuits})
+    else:
+        members = [(street,) for street in np.flatnonzero(router.collectable).tolist()]
+    return Units(router.network, members, options.distance)
+
+
+def _hold_locked(router: Router, territory: Territory, zones: list[Zone], kept: Ints) -> list[Zone]:
+    """Give the zones their locked streets, and return the further zones that have no k-node."""
+    locked: dict[int, list[int]] = {}
+    for street in np.flatnonzero(router.collectable & (kept > 0)).tolist():
+        locked.setdefault(int(kept[street]), []).append(street)
+    further = [
+        Zone(number, router.network.midpoint_xy[locked[number]].mean(axis=0).tolist())
+        for number in sorted(locked.keys() - {zone.number for zone in zones})
+    ]
+    for zone in zones + further:
+        territory.hold(zone, locked.get(zone.number, ()))
+    return further
+
+
+class _Loop:
+    def __init__(
+        self,
+        territory: Territory,
+        zones: list[Zone],
+        scales: Scales,
+        chooser: Chooser,
+        sampling: Sampling | None,
+        progress: Progress,
+    ) -> None:
+        self._territory, self._zones = territory, zones
+        self._scales, self._chooser = scales, chooser
+        self._progress = progress
+        self._street_count = len(territory.free) + sum(len(zone.streets) for zone in zones)
+        self.step = 0
+        self.first_boxed_in: BoxedIn | None = None
+        for index, zone in enumerate(zones):
+            scales.add(index, zone.streets)
+        self.recorder = Recorder(scales, sampling)
+        self.recorder.record(self.step)
+
+    def grow(self, growing: Ints) -> None:
+        """Grow these zones until each is boxed in, or no street is left."""
+        free = self._territory.free
+        while free and len(growing):
+            index = self._chooser.lightest(self.step, growing)
+            streets = self._territory.take_nearest(self._zones[index])
+            if not streets:
+                self._box_in(index)
+                growing = growing[growing != index]
+                continue
+            self._scales.add(index, streets)
+            self.step += 1
+            self.recorder.record(self.step)
+            if self.step % 16 == 0:
+                self._progress.update(1 - len(free) / self._street_count)
+
+    def _box_in(self, index: int) -> None:
+        self.recorder.boxed_in[index] = True
+        if self.first_boxed_in is None:
+            zone, coverage_pct = self._zones[index].number, self._territory.coverage_pct
+            self.first_boxed_in = BoxedIn(zone, index + 1, self.step, coverage_pct)
+            self.recorder.record(self.step, always=True)

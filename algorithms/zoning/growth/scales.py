@@ -1,0 +1,109 @@
+"""The weight of every zone, and the choice of the lightest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...network.circuits import Circuit
+from ...progress import Progress
+from .criteria import PartialWeight, PostmanWeight, TotalWeight, Weight, shortest_by_street
+from .feedback import FUNCTIONS, Terms, streets_to_add
+from .options import Criterion, Growth
+
+if TYPE_CHECKING:
+    from ...routing.router import Router
+
+
+class Scales:
+    """Weighs zones, which it knows by their place in the list. Only one that grew is weighed."""
+
+    def __init__(
+        self,
+        router: Router,
+        options: Growth,
+        circuits: Sequence[Circuit],
+        zone_count: int,
+        progress: Progress,
+    ) -> None:
+        self._progress = progress
+        self._length_m = router.network.length_m
+        self._postmen = [PostmanWeight(router) for _ in range(zone_count)]
+        self._weights: Sequence[Weight] = self._postmen
+        if options.criterion == Criterion.PARTIAL:
+            self._weights = [PartialWeight(router.collect_min) for _ in range(zone_count)]
+        elif options.criterion == Criterion.TOTAL:
+            optional_min = self._length_m * 0.06 / (router.rules.collect_kmh * options.factor)
+            circuit_of = shortest_by_street(circuits)
+            self._weights = [
+                TotalWeight(router.collect_min, optional_min, circuit_of) for _ in range(zone_count)
+            ]
+        self.weight_min: Floats = np.zeros(zone_count)
+        self.street_count: Ints = np.zeros(zone_count, dtype=int)
+        self.collect_km: Floats = np.zeros(zone_count)
+
+    def add(self, zone: int, streets: Sequence[int]) -> None:
+        """Weigh a zone again, now that it has taken these streets."""
+        self._progress.check()
+        self._postmen[zone].add(streets)
+        if self._weights is not self._postmen:
+            self._weights[zone].add(streets)
+        self.weight_min[zone] = self._weights[zone].minutes
+        self.street_count[zone] += len(streets)
+        self.collect_km[zone] += sum(self._length_m[street] for street in streets) / 1000
+
+    def postman_min(self, zones: Ints) -> Floats:
+        """Return the time of a fast tour of each of these zones."""
+        minutes = []
+        for zone in zones:
+            self._progress.check()
+            minutes.append(self._postmen[zone].minutes)
+        return np.array(minutes)
+
+
+class Chooser:
+    """Picks the zone to grow: by its weight, or every N steps by the postman, with feedback."""
+
+    def __init__(self, scales: Scales, options: Growth) -> None:
+        self._scales = scales
+        self._every = 0 if options.criterion == Criterion.POSTMAN else options.postman_every
+        self._feedback = FUNCTIONS.get(options.feedback)
+        self._factor = options.factor
+        # The paper's postman cost and total weight multiply collected length by F_obl, and its
+        # partial weight does not. The feedback functions mix them, so keep that proportion.
+        self._scale = 1 / options.factor if options.criterion == Criterion.PARTIAL else 1.0
+        self._postman_min = np.zeros_like(scales.weight_min)
+        self._weight_then_min = np.zeros_like(scales.weight_min)
+        self._feedback_until = 0.0  # the count of zoned streets at which feedback ends
+
+    def lightest(self, step: int, growing: Ints) -> int:
+        """Return the zone, among those still growing, that takes the next unit."""
+        return int(growing[self._scores(step, growing).argmin()])
+
+    def _scores(self, step: int, growing: Ints) -> Floats:
+        scales = self._scales
+        if not self._every:
+            return scales.weight_min[growing]
+        zoned = scales.street_count.sum()
+        since = step % self._every
+        if since == 0:
+            postman_min = self._postman_min[growing] = scales.postman_min(growing)
+            self._weight_then_min = scales.weight_min.copy()
+            to_add = streets_to_add(postman_min, scales.street_count[growing].sum())
+            self._feedback_until = zoned + to_add
+            return postman_min
+        if self._feedback is None or zoned >= self._feedback_until:
+            return scales.weight_min[growing]
+        return self._feedback(
+            Terms(
+                postman=self._postman_min[growing],
+                weight_then=self._weight_then_min[growing] * self._scale,
+                weight=scales.weight_min[growing] * self._scale,
+                to_add=self._feedback_until - zoned,
+                since=since,
+                factor=self._factor,
+            )
+        )

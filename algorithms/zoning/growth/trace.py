@@ -1,0 +1,83 @@
+"""The record of a growth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...text import tr
+from .options import Sampling
+from .scales import Scales
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The zones after so many steps. Each array has an entry per zone."""
+
+    step: int
+    street_count: Ints
+    collect_km: Floats
+    weight_min: Floats
+    time_min: Floats | None  # of a fast tour, where it was asked for
+    boxed_in: Bools
+
+
+@dataclass(frozen=True)
+class BoxedIn:
+    """The first zone whose turn came when no street was left beside it, but some elsewhere."""
+
+    zone: int
+    knode: int  # counted from 1
+    step: int
+    coverage_pct: float  # of the length to collect, that had a zone by then
+
+
+@dataclass(frozen=True, eq=False)
+class Grown:
+    """The result of a growth."""
+
+    zoning: Ints
+    zones: Ints  # their numbers: each k-node's, then those with locked streets but no k-node
+    boxed_in: BoxedIn | None
+    samples: list[Sample]
+
+    @property
+    def verdict(self) -> str:
+        """Tell the planner which k-node to move."""
+        if self.boxed_in is None:
+            return tr("No zone was boxed in before every street had a zone.")
+        return tr(
+            "Zone {zone} was the first to be boxed in, when {coverage_pct:.2f}% of the length to "
+            "collect had a zone. For more even zones, move k-node {knode} towards the zones that "
+            "grew larger."
+        ).format(**vars(self.boxed_in))
+
+
+class Recorder:
+    """Samples the scales every so many steps, and at the moments that matter."""
+
+    def __init__(self, scales: Scales, sampling: Sampling | None) -> None:
+        self._scales = scales
+        self._sampling = sampling
+        self.boxed_in: Bools = np.zeros(len(scales.weight_min), dtype=bool)
+        self._by_step: dict[int, Sample] = {}
+
+    @property
+    def samples(self) -> list[Sample]:
+        return list(self._by_step.values())
+
+    def record(self, step: int, *, always: bool = False) -> None:
+        if self._sampling is None or (step % self._sampling.every and not always):
+            return
+        scales = self._scales
+        everyone = np.arange(len(self.boxed_in))
+        self._by_step[step] = Sample(
+            step=step,
+            street_count=scales.street_count.copy(),
+            collect_km=scales.collect_km.copy(),
+            weight_min=scales.weight_min.copy(),
+            time_min=scales.postman_min(everyone) if self._sampling.postman else None,
+            boxed_in=self.boxed_in.copy(),
+        )
