@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ..text import tr
 
 
@@ -30,3 +32,9 @@ def duration(minutes: float) -> str:
 def clock(minutes: float) -> str:
     """Return the time since the route began, as in 2:05."""
     return "{}:{:02}".format(*divmod(round(minutes), 60))
+
+
+def round_length_m(at_most_m: float) -> float:
+    """Return the longest round length for a scale bar: 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(at_most_m))
+    return max((f * power for f in (2, 5) if f * power <= at_most_m), default=power)

@@ -41,6 +41,9 @@ class FinishedPlan:
         """The words that must go with a map of this plan, if any."""
         return tr("Map data © OpenStreetMap contributors (ODbL)") if self.from_osm else ""
 
+    def colour(self, zone: int) -> str:
+        return self.colours.get(zone, "#4d565f")
+
     def zone_title(self, zone: int) -> str:
         name = self.zone_names.get(zone)
         if name:

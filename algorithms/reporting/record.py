@@ -25,7 +25,7 @@ def record_settings(
         "balanced": float(balancing is not None),
         "own_times": sum(bool(s.collect_kmh or s.pass_kmh or s.extra_min) for s in streets),
         "own_loads": sum(s.load_kg is not None for s in streets),
-        "straight": sum(s.straight for s in streets),
+        "straight": rules.straight_area is not None,
     }
     defaults = _defaults()
     return "".join(

@@ -1,0 +1,136 @@
+"""The report's before and after: what changes from another plan to this one."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints
+from ..text import tr
+from .figures import number
+from .markup import Markup, table, tag
+from .measures import Measures
+from .plan import FinishedPlan
+from .settings_table import setting_rows
+from .svg_map import zone_map
+
+_SAME_STREET_M = 1.0  # between midpoints
+
+
+def comparison(before: FinishedPlan, after: FinishedPlan) -> list[Markup]:
+    """Return the section. The plans may have been made on different copies of the streets."""
+    old, new = earlier_zoning(before, after), after.zoning
+    both = (old > 0) & (new > 0)
+    parts = [tag("h2", tr("Before and after")), _totals(before, after), *_settings(before, after)]
+    if not both.any():
+        return [*parts, tag("p", tr("The two plans collect no street in common."))]
+
+    successor = successors(old[both], new[both], after.network.length_m[both])
+    moved = both & (new != np.array([successor.get(zone, 0) for zone in old.tolist()]))
+    parts.append(tag("h2", tr("Streets that change zone")))
+    count = int(moved.sum())
+    words = (
+        tr("No street changes zone."),
+        tr("1 street changes zone: {km} km, or {share}% of the length that both plans collect."),
+        tr(
+            "{count} streets change zone: {km} km, or {share}% of the length that both plans"
+            " collect."
+        ),
+    )[min(count, 2)]
+    moved_m, both_m = (after.network.length_m[which].sum() for which in (moved, both))
+    share = number(100 * moved_m / both_m, 1)
+    parts.append(
+        tag("p", words.format(count=number(count), km=number(moved_m / 1000, 1), share=share))
+    )
+    if renumbered := [f"{a} → {b}" for a, b in sorted(successor.items()) if a != b]:
+        words = tr(
+            "Each zone is compared with the one that takes over most of it, so a new number alone"
+            " is no change. New numbers: {pairs}."
+        )
+        parts.append(tag("p", words.format(pairs=", ".join(renumbered)), class_="note"))
+    dropped = np.count_nonzero(before.zoning) - int(both.sum())
+    added = np.count_nonzero(new) - int(both.sum())
+    if dropped > 0 or added:
+        words = tr(
+            "Streets collected only before: {before}. Streets collected only after: {after}. A"
+            " street that was split or moved counts in both."
+        )
+        parts.append(tag("p", words.format(before=number(max(dropped, 0)), after=number(added))))
+    if count:
+        caption = tr("Streets that change zone are bold, in the colour of their new zone.")
+        drawing = zone_map(after, np.zeros(0, dtype=int), stressed=moved)
+        parts.append(tag("figure", drawing, tag("figcaption", f"{caption} {after.credit}")))
+        parts.append(_moves(before, after, old, np.flatnonzero(moved)))
+    return parts
+
+
+def earlier_zoning(before: FinishedPlan, after: FinishedPlan) -> Ints:
+    """Return the zone that each street of the later plan had before, or 0.
+
+    Streets are matched by place, as another import of the same map may give other ids.
+    """
+    midpoints = before.network.plane.to_lonlat(before.network.midpoint_xy)
+    tree = cKDTree(after.network.plane.to_xy(midpoints))
+    apart_m, nearest = tree.query(after.network.midpoint_xy)
+    return np.where(apart_m <= _SAME_STREET_M, before.zoning[nearest], 0)
+
+
+def successors(old: Ints, new: Ints, length_m: Floats) -> dict[int, int]:
+    """Pair earlier zones with later ones so that the most length stays in its zone."""
+    (olds, row), (news, column) = (np.unique(z, return_inverse=True) for z in (old, new))
+    shared_m = np.zeros((len(olds), len(news)))
+    np.add.at(shared_m, (row, column), length_m)
+    keeps_number = olds[:, None] == news  # settles ties
+    pairs = zip(*linear_sum_assignment(shared_m + keeps_number, maximize=True))
+    return {int(olds[i]): int(news[j]) for i, j in pairs if shared_m[i, j]}
+
+
+def _totals(before: FinishedPlan, after: FinishedPlan) -> Markup:
+    old, new = Measures.of(before.routes), Measures.of(after.routes)
+    figures = [
+        (tr("Trucks"), old.trucks, new.trucks, 0),
+        (tr("Longest route (min)"), old.longest_min, new.longest_min, 1),
+        (tr("Mean time (min)"), old.mean_min, new.mean_min, 1),
+        (tr("Largest difference (min)"), old.difference_min, new.difference_min, 1),
+        (tr("Spread (%)"), old.spread_pct, new.spread_pct, 1),
+        (tr("Collecting (km)"), old.collect_km, new.collect_km, 1),
+        (tr("Passing (km)"), old.pass_km, new.pass_km, 1),
+        (tr("Total (km)"), old.length_km, new.length_km, 1),
+    ]
+    rows = (
+        (label, number(a, n), number(b, n), number(round(b, n) - round(a, n), n, signed=True))
+        for label, a, b, n in figures
+    )
+    return table(("", tr("Before"), tr("After"), tr("Change")), rows)
+
+
+def _settings(before: FinishedPlan, after: FinishedPlan) -> list[Markup]:
+    old, new = (dict(setting_rows(plan.settings)) for plan in (before, after))
+    rows = [
+        (label, old.get(label, "–"), new.get(label, "–"))
+        for label in {**new, **old}
+        if old.get(label) != new.get(label)
+    ]
+    if not (old and new and rows):
+        return []
+    warning = tr("The plans were made with different settings, which may explain some changes.")
+    return [tag("p", warning), table((tr("Setting"), tr("Before"), tr("After")), rows)]
+
+
+def _moves(before: FinishedPlan, after: FinishedPlan, old: Ints, moved: Ints) -> Markup:
+    """Return a row for each pair of zones, naming the streets that pass from one to the other."""
+    network, new = after.network, after.zoning
+    groups: dict[tuple[int, int], list[int]] = {}
+    for street in moved.tolist():
+        groups.setdefault((old[street], new[street]), []).append(street)
+    rows = []
+    for (was, now), streets in sorted(groups.items()):
+        blocks = Counter(network.streets[s].name or tr("Unnamed street") for s in streets)
+        names = "; ".join(f"{name} ({count})" for name, count in sorted(blocks.items()))
+        zones = (tag("b", plan.zone_title(z)) for plan, z in ((before, was), (after, now)))
+        rows.append((*zones, names, number(network.length_m[streets].sum() / 1000, 2)))
+    headers = (tr("Before"), tr("After"), tr("Streets (blocks)"), tr("Length (km)"))
+    return table(headers, rows, words=3)

@@ -1,0 +1,132 @@
+"""The report's maps, as SVG inside the page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Points
+from ..routing.legs import junctions_visited
+from ..text import tr
+from .figures import distance, round_length_m
+from .markup import Markup, tag
+from .plan import FinishedPlan
+from .record import read_settings
+
+CSS = """
+.map { border: 1px solid #d5d9dd; max-height: 150mm; fill: none; stroke-linecap: round;
+  stroke-linejoin: round; }
+.map text { fill: #1d2329; text-anchor: middle; dominant-baseline: central; font-weight: 600; }
+.map .halo { stroke: #fff; stroke-width: 20; paint-order: stroke; }
+"""
+_WIDTH = 4000  # whole units at this size keep shapes smooth and the page small
+_MAX_HEIGHT = 3200
+_MARGIN = 220
+_INK = "#1d2329"
+_UNSERVED = "#c1121f"
+
+
+def zone_map(plan: FinishedPlan, unserved: Ints, stressed: Bools | None = None) -> Markup:
+    """Return the zones' streets in their colours. Any ``stressed`` streets stand out."""
+    network, zoning = plan.network, plan.zoning
+    stops = _stops(plan) if stressed is None else []
+    shown = np.concatenate([np.flatnonzero(zoning), plan.routes[0].street[:1], unserved])
+    places = [network.shape_xy(street) for street in shown] + [xy[None] for _, xy in stops]
+    sheet = _Sheet(np.concatenate(places))
+    width = float(np.clip(0.3 * np.median(network.length_m[shown]) * sheet.scale, 3, 22))
+
+    def lines(streets: Ints, colour: str, weight: float, **style: object) -> Markup:
+        path = sheet.path(network.shape_xy(street) for street in streets)
+        return tag("path", d=path, stroke=colour, stroke_width=round(weight * width, 1), **style)
+
+    ends = network.junction_xy
+    in_view = sheet.holds(ends[network.tail]) | sheet.holds(ends[network.head])
+    drawn = [lines(np.flatnonzero(in_view & (zoning == 0)), "#d5d9dd", 0.5)]
+    labels = []
+    radius = float(np.clip(330 / len(plan.routes) ** 0.5, 36, 70))
+    for route in plan.routes:
+        own, colour = np.unique(route.street[route.collect]), plan.colour(route.zone)
+        if not len(own):
+            continue
+        if stressed is None:
+            drawn.append(lines(own, colour, 1))
+        else:
+            drawn.append(lines(own[~stressed[own]], colour, 0.6, opacity=0.35))
+            drawn.append(lines(own[stressed[own]], colour, 1.4))
+        x, y = sheet.units(_most_central(network.midpoint_xy[own]))
+        disc = tag("circle", cx=x, cy=y, r=round(radius), fill="#fff", stroke=_INK, stroke_width=5)
+        size = round(radius * (1.15 if route.zone < 100 else 0.95))
+        name = tag("title", plan.zone_title(route.zone))
+        labels.append(tag("g", name, disc, tag("text", route.zone, x=x, y=y, font_size=size)))
+    if len(unserved):
+        drawn.append(lines(unserved, _UNSERVED, 1))
+        middles = sheet.units(network.midpoint_xy[unserved]).tolist()
+        crosses = "".join(f"M{x - 22} {y - 22}l44 44m-44 0l44-44" for x, y in middles)
+        drawn.append(tag("path", d=crosses, stroke=_INK, stroke_width=9))
+    for words, xy in stops:
+        x, y = sheet.units(xy)
+        labels.append(tag("rect", x=x - 28, y=y - 28, width=56, height=56, fill=_INK))
+        labels.append(tag("text", words, x=x, y=y - 80, font_size=68, class_="halo"))
+    return tag(
+        "svg",
+        *drawn,
+        *labels,
+        _scale_bar(sheet),
+        class_="map",
+        viewBox=f"0 0 {_WIDTH} {sheet.height}",
+        role="img",
+        aria_label=tr("Map of the zones"),
+    )
+
+
+class _Sheet:
+    """The drawing's units, fitted around some points on the plane."""
+
+    def __init__(self, xy: Points) -> None:
+        span = np.maximum(np.ptp(xy, axis=0), 100.0)
+        self.scale = float(((np.array([_WIDTH, _MAX_HEIGHT]) - 2 * _MARGIN) / span).min())
+        self.height = round(span[1] * self.scale) + 2 * _MARGIN
+        self._centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
+
+    def units(self, xy: Points) -> Ints:
+        from_centre = (xy - self._centre) * (self.scale, -self.scale)
+        return np.rint(from_centre + np.array([_WIDTH, self.height]) / 2).astype(int)
+
+    def holds(self, xy: Points) -> Bools:
+        units = self.units(xy)
+        return ((units >= 0) & (units <= (_WIDTH, self.height))).all(axis=1)
+
+    def path(self, shapes: Iterable[Points]) -> str:
+        parts = []
+        for shape in shapes:
+            points = self.units(shape).tolist()
+            moves = [(x - a, y - b) for (a, b), (x, y) in zip(points, points[1:])]
+            run = " ".join(f"{x} {y}" for x, y in moves if x or y) or "0 0"
+            parts.append(f"M{points[0][0]} {points[0][1]}l{run}")
+        return "".join(parts)
+
+
+def _stops(plan: FinishedPlan) -> list[tuple[str, Floats]]:
+    """Return the depots and tips that the routes use, each with its label."""
+    has_depot = read_settings(plan.settings).get("depots")
+    labels = {}
+    for route in plan.routes:
+        junctions = junctions_visited(plan.network, route)
+        for junction in junctions[1:][route.unload]:
+            labels.setdefault(junction, tr("Tip"))
+        if has_depot:
+            labels[junctions[0]] = tr("Depot")
+    return [(words, plan.network.junction_xy[junction]) for junction, words in labels.items()]
+
+
+def _most_central(xy: Points) -> Floats:
+    return xy[np.hypot(*(xy - xy.mean(axis=0)).T).argmin()]
+
+
+def _scale_bar(sheet: _Sheet) -> Markup:
+    metres = round_length_m(_WIDTH / 5 / sheet.scale)
+    length, y = round(metres * sheet.scale), sheet.height - 60
+    bar = tag("path", d=f"M80 {y - 24}v24h{length}v-24", stroke=_INK, stroke_width=7)
+    words = tag("text", distance(metres), x=80 + length // 2, y=y - 55, font_size=60, class_="halo")
+    return tag("g", bar, words)

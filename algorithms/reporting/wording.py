@@ -1,0 +1,118 @@
+"""The words of the directions. Each phrase is whole, so that it can be translated."""
+
+from __future__ import annotations
+
+from ..routing.directions import Direction, Turn
+from ..settings import DrivingSide
+from ..text import tr
+from .figures import distance
+
+_ON_ROUNDABOUT = (Turn.ENTER_ROUNDABOUT, Turn.STAY_ON_ROUNDABOUT)
+
+
+def sentence(direction: Direction, *, name_the_end: bool = False) -> str:
+    """Return a line such as "Right into Junín: collect 4 blocks, 520 m"."""
+    work = _work(direction)
+    if name_the_end and direction.ends_at and direction.turn not in _ON_ROUNDABOUT:
+        work = tr("{work}, as far as {street}").format(work=work, street=direction.ends_at)
+    if direction.kerb is DrivingSide.RIGHT:
+        work = tr("{work} (right kerb only)").format(work=work)
+    if direction.kerb is DrivingSide.LEFT:
+        work = tr("{work} (left kerb only)").format(work=work)
+    return tr("{turn}: {work}").format(turn=_with_branch(direction), work=work)
+
+
+def _work(direction: Direction) -> str:
+    if direction.collect:
+        forms = (
+            tr("collect {distance}"),
+            tr("collect 1 block, {distance}"),
+            tr("collect {count} blocks, {distance}"),
+        )
+    else:
+        forms = (
+            tr("pass {distance}"),
+            tr("pass 1 block, {distance}"),
+            tr("pass {count} blocks, {distance}"),
+        )
+    count = direction.blocks
+    return forms[min(count, 2)].format(count=count, distance=distance(direction.length_m))
+
+
+def _with_branch(direction: Direction) -> str:
+    if direction.branches == 1:
+        form = "{turn}"
+    elif direction.branch == 1:
+        form = tr("{turn}, by the left branch")
+    elif direction.branch == direction.branches:
+        form = tr("{turn}, by the right branch")
+    else:
+        form = tr("{turn}, by branch {branch} from the left")
+    return form.format(turn=_turn(direction), branch=direction.branch)
+
+
+def _turn(direction: Direction) -> str:
+    if direction.turn is Turn.SET_OFF and direction.starts_at:
+        form = tr("From the corner of {corner}, head {compass} along {street}")
+    elif direction.turn in _ON_ROUNDABOUT:
+        form = _roundabout(direction)
+    else:
+        form = _forms(direction.same_name)[direction.turn]
+    return form.format(
+        street=direction.name or tr("an unnamed street"),
+        corner=direction.starts_at,
+        compass=_compass_points()[direction.compass],
+        exit=direction.exit,
+    )
+
+
+def _roundabout(direction: Direction) -> str:
+    if direction.turn is Turn.ENTER_ROUNDABOUT:
+        if direction.exit:
+            return tr("Go round the roundabout to exit {exit}")
+        return tr("Join the roundabout")
+    if direction.exit:
+        return tr("Stay on the roundabout to exit {exit} from here")
+    return tr("Stay on the roundabout")
+
+
+def _forms(same_name: bool) -> dict[Turn, str]:
+    always = {
+        Turn.SET_OFF: tr("Head {compass} along {street}"),
+        Turn.U_TURN: tr("U-turn, back along {street}"),
+        Turn.LEAVE_ROUNDABOUT: tr("Leave the roundabout by {street}"),
+    }
+    if same_name:
+        return {
+            **always,
+            Turn.STRAIGHT: tr("Continue along {street}"),
+            Turn.BEAR_LEFT: tr("Bear left to stay on {street}"),
+            Turn.LEFT: tr("Left to stay on {street}"),
+            Turn.SHARP_LEFT: tr("Sharp left to stay on {street}"),
+            Turn.BEAR_RIGHT: tr("Bear right to stay on {street}"),
+            Turn.RIGHT: tr("Right to stay on {street}"),
+            Turn.SHARP_RIGHT: tr("Sharp right to stay on {street}"),
+        }
+    return {
+        **always,
+        Turn.STRAIGHT: tr("Straight on into {street}"),
+        Turn.BEAR_LEFT: tr("Bear left into {street}"),
+        Turn.LEFT: tr("Left into {street}"),
+        Turn.SHARP_LEFT: tr("Sharp left into {street}"),
+        Turn.BEAR_RIGHT: tr("Bear right into {street}"),
+        Turn.RIGHT: tr("Right into {street}"),
+        Turn.SHARP_RIGHT: tr("Sharp right into {street}"),
+    }
+
+
+def _compass_points() -> tuple[str, ...]:
+    return (
+        tr("east"),
+        tr("north-east"),
+        tr("north"),
+        tr("north-west"),
+        tr("west"),
+        tr("south-west"),
+        tr("south"),
+        tr("south-east"),
+    )

@@ -1,0 +1,93 @@
+"""Cutting a route into legs, each simple enough to follow on one small map."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..network.geodesy import Plane
+from ..network.streets import Network
+from .route import Route
+
+STRAIGHT_DEG = 30.0  # a driver calls less than this straight on
+_MAX_CHANGES = 16  # about as many lines of directions as fit beside a map
+_MAX_SPAN_M = 1500.0  # a wider map has no room for the names of streets a block apart
+_MIN_KEPT = 0.7  # the share of a leg's steps that must remain when it is cut back to a corner
+
+
+def split_legs(network: Network, route: Route) -> list[range]:
+    """Return the steps of each leg.
+
+    A leg drives no street twice, and ends at the latest on reaching a junction that it has been
+    to, or on unloading. Only the route's own streets matter, so that route books and GPX tracks
+    get the same legs with or without the rest of the network.
+    """
+    junctions = junctions_visited(network, route).tolist()
+    streets = route.street.tolist()
+    corner = _corners(network, route)
+    change = corner | np.append(False, route.collect[1:] != route.collect[:-1])
+    shapes = [network.streets[s].lonlat for s in streets]
+    plane = Plane(*shapes[0][0])
+    ends_xy = plane.to_xy(np.array([(s[0], s[-1]) for s in shapes])).reshape(-1, 2, 2)
+
+    def farthest_stop(first: int) -> int:
+        driven, visited = set(), {junctions[first]}
+        for step in range(first, len(streets)):
+            so_far = slice(first, step + 1)
+            if step > first and (
+                streets[step] in driven
+                or change[so_far].sum() > _MAX_CHANGES
+                or (route.collect[so_far].any() and _span_m(ends_xy[so_far]) > _MAX_SPAN_M)
+            ):
+                return step
+            if route.unload[step] or junctions[step + 1] in visited:
+                return step + 1
+            driven.add(streets[step])
+            visited.add(junctions[step + 1])
+        return len(streets)
+
+    legs = []
+    first = 0
+    while first < len(streets):
+        stop = farthest_stop(first)
+        if stop < len(streets) and not route.unload[stop - 1]:
+            earliest = first + _MIN_KEPT * (stop - first)
+            stop = next((s for s in range(stop, first, -1) if s >= earliest and corner[s]), stop)
+        legs.append(range(first, stop))
+        first = stop
+    return legs
+
+
+def junctions_visited(network: Network, route: Route) -> Ints:
+    """Return the junction where each step begins, and the one where the last ends."""
+    tail, head = network.tail[route.street], network.head[route.street]
+    return np.append(np.where(route.forward, tail, head), (head if route.forward[-1] else tail)[-1])
+
+
+def leaving_deg(network: Network, street: Ints | int, forward: Bools | bool) -> Floats:
+    """Return the heading on entering a street, anticlockwise from east."""
+    return np.degrees(network.outward_rad[street, 1 - np.asarray(forward, dtype=int)])
+
+
+def arriving_deg(network: Network, street: Ints | int, forward: Bools | bool) -> Floats:
+    """Return the heading at the end of a street, anticlockwise from east."""
+    return leaving_deg(network, street, np.logical_not(forward)) + 180
+
+
+def leftwards_deg(before: Floats | float, after: Floats | float) -> Floats:
+    """Return the turn between two headings, from -180 (hard right) to 180 (hard left)."""
+    return np.mod(after - before + 180, 360) - 180
+
+
+def _corners(network: Network, route: Route) -> Bools:
+    """Tell which steps begin with a turn, or with a new name."""
+    turn = leftwards_deg(
+        arriving_deg(network, route.street[:-1], route.forward[:-1]),
+        leaving_deg(network, route.street[1:], route.forward[1:]),
+    )
+    names = np.array([network.streets[s].name for s in route.street], dtype=object)
+    return np.append(False, (abs(turn) >= STRAIGHT_DEG) | (names[1:] != names[:-1]))
+
+
+def _span_m(ends_xy: Floats) -> float:
+    return float(np.ptp(ends_xy.reshape(-1, 2), axis=0).max())
