@@ -1,0 +1,1 @@
+"""From an OpenStreetMap file to streets and turn restrictions. Start at ``importing``."""

@@ -1,0 +1,151 @@
+"""The part of a map file that is worth keeping in memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Ints
+from ...errors import InputError
+from ...progress import SILENT, Progress
+from ...settings import MAX_STREETS
+from ...text import tr
+from .elements import UNITS_PER_DEGREE, Nodes, Relation, Ways
+from .files import read_elements
+from .tags import Selection, street_name, truck_oneway
+from .window import Window
+
+MAX_NODES = 25_000_000  # of every kind, buildings included: 16 bytes each, and as much to sort
+_MAX_WAYS = 6 * MAX_STREETS  # paths and driveways are kept too, as restrictions may name them
+
+
+class Way(NamedTuple):
+    nodes: Ints  # their ids
+    name: str
+    category: str
+    chosen: bool  # the selection includes it
+    oneway: int | None  # None where it is not chosen, or a truck may not drive it
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    node_ids: Ints  # ascending
+    places: Ints  # of each node: longitude and latitude, in UNITS_PER_DEGREE
+    ways: dict[int, Way]  # every highway, by id
+    relations: dict[int, Relation]
+
+    def find(self, node_ids: Ints) -> Ints:
+        """Return the index of each of these nodes, or -1 where it is missing."""
+        at, found = _search(self.node_ids, node_ids)
+        return np.where(found, at, -1)
+
+
+def read_extract(
+    path: Path, selection: Selection, window: Window | None = None, progress: Progress = SILENT
+) -> Extract:
+    """Read the nodes in a window, the highways that use them, and those highways' restrictions.
+
+    Memory follows the window's content, not the file's size. That takes one pass where nodes
+    come before ways and ways before relations, and one or two more where they do not.
+    """
+    sieve = _Sieve(selection, window)
+    for kinds in ((Nodes, Ways, Relation), (Ways, Relation), (Relation,)):
+        sieve.start_pass()
+        for element in read_elements(path, progress):
+            if isinstance(element, kinds):
+                sieve.add(element)
+        if not sieve.out_of_order:
+            break
+        progress = progress.part(1, 1)
+    return Extract(*sieve.sorted_nodes(), sieve.ways, sieve.relations)
+
+
+class _Sieve:
+    def __init__(self, selection: Selection, window: Window | None) -> None:
+        self._selection = selection
+        self._corners = window and np.reshape(window, (2, 2)) * UNITS_PER_DEGREE
+        self._node_ids = [np.empty(0, np.int64)]
+        self._places = [np.empty((0, 2), np.int32)]
+        self._node_count = self._street_count = 0
+        self.ways: dict[int, Way] = {}
+        self.relations: dict[int, Relation] = {}
+        self.start_pass()
+
+    def start_pass(self) -> None:
+        self.out_of_order = False  # something was judged before all that it depends on was read
+        self._judged_ways = self._judged_relations = False
+
+    def add(self, element: Nodes | Ways | Relation) -> None:
+        if isinstance(element, Nodes):
+            self._add_nodes(element)
+        elif isinstance(element, Ways):
+            self._add_ways(element)
+        else:
+            self._add_relation(element)
+        ways = max(len(self.ways), len(self.relations))
+        if self._node_count > MAX_NODES or self._street_count > MAX_STREETS or ways > _MAX_WAYS:
+            raise too_large()
+
+    def sorted_nodes(self) -> tuple[Ints, Ints]:
+        if len(self._node_ids) > 1:
+            ids, places = np.concatenate(self._node_ids), np.concatenate(self._places)
+            self._node_ids, self._places = [ids], [places]
+            if not (ids[1:] > ids[:-1]).all():
+                ids, first = np.unique(ids, return_index=True)
+                self._node_ids, self._places = [ids], [places[first]]
+        return self._node_ids[0], self._places[0]
+
+    def _add_nodes(self, nodes: Nodes) -> None:
+        ids, places = nodes.ids, nodes.places
+        if self._corners is not None:
+            inside = ((self._corners[0] <= places) & (places <= self._corners[1])).all(axis=1)
+            ids, places = ids[inside], places[inside]
+        if len(ids):
+            self._node_ids.append(ids)
+            self._places.append(places.astype(np.int32))
+            self._node_count += len(ids)
+            self.out_of_order |= self._judged_ways
+
+    def _add_ways(self, ways: Ways) -> None:
+        rows = np.arange(len(ways.ids))
+        if self._corners is not None:
+            self._judged_ways = True
+            if self.out_of_order and len(self._node_ids) > 1:
+                return  # the next pass takes them, which saves sorting the nodes for each batch
+            inside = _search(self.sorted_nodes()[0], ways.nodes)[1]
+            rows = np.unique(rows.repeat(ways.sizes)[inside])
+        self.out_of_order |= self._judged_relations and len(rows) > 0
+        ids, bounds = ways.ids.tolist(), [0, *np.cumsum(ways.sizes).tolist()]
+        for row in rows.tolist():
+            tags = ways.tags(row)
+            chosen = self._selection.includes(tags)
+            oneway = truck_oneway(tags, private=self._selection.private) if chosen else None
+            nodes = ways.nodes[bounds[row] : bounds[row + 1]].copy()  # a view would hold the batch
+            self._street_count += chosen and ids[row] not in self.ways
+            self.ways[ids[row]] = Way(nodes, street_name(tags), tags["highway"], chosen, oneway)
+
+    def _add_relation(self, relation: Relation) -> None:
+        if self._corners is not None:
+            self._judged_relations = True
+            if not any(m.kind == "way" and m.id in self.ways for m in relation.members):
+                return
+        self.relations[relation.id] = relation
+
+
+def too_large() -> InputError:
+    return InputError(
+        tr(
+            "The map is too large: the limits are {streets} streets and {nodes} nodes. "
+            "Give an area, or a smaller area or margin."
+        ).format(streets=MAX_STREETS, nodes=MAX_NODES)
+    )
+
+
+def _search(ascending: Ints, wanted: Ints) -> tuple[Ints, Bools]:
+    if not len(ascending):
+        return np.zeros(len(wanted), np.int64), np.zeros(len(wanted), bool)
+    at = np.searchsorted(ascending, wanted).clip(max=len(ascending) - 1)
+    return at, ascending[at] == wanted

@@ -1,0 +1,194 @@
+"""Reads an OpenStreetMap file into streets and turn restrictions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from shapely.geometry import Point
+from shapely.geometry.base import BaseGeometry
+from shapely.prepared import prep
+
+from ...arrays import Bools
+from ...errors import InputError
+from ...progress import SILENT, Progress
+from ...text import tr
+from ..restrictions import Restriction
+from ..streets import Network, Street
+from .blocks import Block, chain_blocks
+from .elements import UNITS_PER_DEGREE
+from .extract import Extract, read_extract
+from .relations import name_streets, pinned_vertices, trace_turns
+from .segments import Segments, find_segments
+from .tags import Selection
+from .window import window_around
+
+_IDS_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class OsmMap:
+    network: Network  # its streets are numbered from 1
+    restrictions: list[Restriction]
+    way_ids: list[int]  # for each street, the way that it came from; of several, the lowest id
+
+    @property
+    def streets(self) -> tuple[Street, ...]:
+        return self.network.streets
+
+
+def import_osm(
+    path: Path | str,
+    area: BaseGeometry | None = None,
+    selection: Selection = Selection(),
+    progress: Progress = SILENT,
+) -> OsmMap:
+    """Read one street per block, and the turn restrictions that bind a truck.
+
+    With an area (in longitude and latitude), only streets whose midpoint lies in it are
+    collected, and only the map within a margin of it is read.
+    """
+    window = None if area is None else window_around(area.bounds, selection.margin_km)
+    extract = read_extract(Path(path), selection, window, progress.part(0, 0.6))
+    segments = find_segments(extract, selection.collected)
+    if not len(segments.start):
+        raise _no_streets(extract, Path(path).name, has_area=area is not None)
+    turns, broken = trace_turns(extract, segments.vertex, progress)
+    blocks = chain_blocks(
+        segments.start,
+        segments.end,
+        segments.oneway,
+        _labels(extract, segments),
+        pinned_vertices(turns),
+        progress.part(0.65, 0.75),
+    )
+    firsts = [block.segment for block in blocks]
+    way_ids, oneways = segments.way_id[firsts].tolist(), segments.oneway[firsts].tolist()
+    network = Network(_streets(extract, blocks, way_ids, oneways, selection, progress))
+    progress.update(0.9)
+    if area is not None:
+        network = _collect_within(network, area, progress)
+    _report(extract, segments, blocks, network, broken, progress)
+    return OsmMap(network, name_streets(turns, blocks, network), way_ids)
+
+
+def _labels(extract: Extract, segments: Segments) -> np.ndarray:
+    """Number each pair of name and category: only segments that share both may merge."""
+    ids, rows = np.unique(segments.way_id, return_inverse=True)
+    numbers: dict[tuple[str, str], int] = {}
+    ways = (extract.ways[way_id] for way_id in ids.tolist())
+    return np.array([numbers.setdefault((w.name, w.category), len(numbers)) for w in ways])[rows]
+
+
+def _streets(
+    extract: Extract,
+    blocks: list[Block],
+    way_ids: list[int],
+    oneways: list[int],
+    selection: Selection,
+    progress: Progress,
+) -> list[Street]:
+    lonlat = extract.places[[v for block in blocks for v in block.vertices]] / UNITS_PER_DEGREE
+    streets, end = [], 0
+    for street_id, (block, way_id, oneway) in enumerate(zip(blocks, way_ids, oneways), 1):
+        if street_id % 4096 == 0:
+            progress.check()
+        way, start, end = extract.ways[way_id], end, end + len(block.vertices)
+        required = way.category in selection.collected
+        streets.append(
+            Street(lonlat[start:end], street_id, way.name, way.category, oneway, required)
+        )
+    return streets
+
+
+def _collect_within(network: Network, area: BaseGeometry, progress: Progress) -> Network:
+    inside = _covered(area, network.plane.to_lonlat(network.midpoint_xy), progress)
+    if not inside.any():
+        raise _area_misses_map()
+    return Network(
+        [
+            street if within or not street.required else replace(street, required=False)
+            for street, within in zip(network.streets, inside.tolist())
+        ]
+    )
+
+
+def _covered(area: BaseGeometry, lonlat: np.ndarray, progress: Progress) -> Bools:
+    low, high = np.reshape(area.bounds, (2, 2))
+    inside = ((low <= lonlat) & (lonlat <= high)).all(axis=1)
+    prepared = prep(area)
+    for i in np.flatnonzero(inside).tolist():
+        progress.check()
+        inside[i] = prepared.intersects(Point(lonlat[i]))
+    return inside
+
+
+def _report(
+    extract: Extract,
+    segments: Segments,
+    blocks: list[Block],
+    network: Network,
+    broken: list[int],
+    progress: Progress,
+) -> None:
+    """Tell what was left out or joined, so that none of it happens unseen."""
+    if closed := sum(way.chosen and way.oneway is None for way in extract.ways.values()):
+        progress.info(
+            tr("Ways left out as private, closed to trucks or reversible: {count}.").format(
+                count=closed
+            )
+        )
+    drivable = [way.nodes for way in extract.ways.values() if way.oneway is not None]
+    owner = np.arange(len(drivable)).repeat([len(nodes) for nodes in drivable])
+    if clipped := len(np.unique(owner[extract.find(np.concatenate(drivable)) < 0])):
+        progress.info(
+            tr(
+                "Ways that run off the edge of the map or of the margin: {count}. "
+                "The parts within it are kept."
+            ).format(count=clipped)
+        )
+    if segments.overlaps:
+        progress.info(
+            tr("Stretches that are mapped more than once: {count}. Each is kept once.").format(
+                count=segments.overlaps
+            )
+        )
+    ends = {block.vertices[end] for block in blocks for end in (0, -1)}
+    if joined := len(ends) - network.junction_count:
+        progress.warn(
+            tr(
+                "Street ends that lie on the same spot without sharing a node: {count}. "
+                "They are taken to meet."
+            ).format(count=joined)
+        )
+    if broken:
+        progress.warn(
+            tr(
+                "Turn restrictions skipped as broken: {count} (such as relation {ids}). "
+                "Each lacks a member or a kind, or its members do not meet."
+            ).format(count=len(broken), ids=", ".join(map(str, broken[:_IDS_SHOWN])))
+        )
+    if not network.required.any():
+        progress.warn(tr("No street is to be collected. Check the categories to collect."))
+
+
+def _no_streets(extract: Extract, name: str, *, has_area: bool) -> InputError:
+    if has_area and not extract.ways:
+        return _area_misses_map()
+    if extract.ways and not len(extract.node_ids):
+        message = tr("{file} has ways but not their nodes. Export it again with the nodes.")
+    elif extract.ways:
+        message = tr(
+            "{file} has no street of the chosen categories that a truck may drive. "
+            "Choose more categories, or another map."
+        )
+    else:
+        message = tr("{file} has no streets: no way in it has a highway tag. Choose another map.")
+    return InputError(message.format(file=name))
+
+
+def _area_misses_map() -> InputError:
+    return InputError(
+        tr("No street of the map lies in the area. Check the area's place and its CRS.")
+    )

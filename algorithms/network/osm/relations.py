@@ -1,0 +1,194 @@
+"""From restriction relations, which name ways, to restrictions that name streets.
+
+A relation is first traced as a path of vertices. That path means the same however the ways are
+then split and merged, provided that the ends of its via part stay junctions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ...arrays import Ints
+from ...progress import Progress
+from ..restrictions import Restriction
+from ..streets import Network
+from .blocks import Block
+from .elements import Relation
+from .extract import Extract
+from .tags import restriction_kind
+
+_MAX_MEMBERS = 100  # real restrictions have three to ten
+
+
+class _Broken(Exception):
+    """A relation lacks a member, or its members do not meet."""
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A restriction in vertices. A vertex of -1 is missing from the map."""
+
+    kind: str
+    before: int  # the truck comes from here
+    via: tuple[int, ...]
+    after: tuple[int, ...]  # and goes on to any one of these
+
+
+def trace_turns(extract: Extract, vertex: Ints, progress: Progress) -> tuple[list[Turn], list[int]]:
+    """Return the turns that are restricted for a truck, and the ids of the broken relations."""
+    turns, broken = [], []
+    tracer = _Tracer(extract, vertex)
+    for relation_id, relation in sorted(extract.relations.items()):
+        progress.check()
+        try:
+            turns += tracer.turns(relation)
+        except _Broken:
+            broken.append(relation_id)
+    return turns, broken
+
+
+def pinned_vertices(turns: Sequence[Turn]) -> Ints:
+    return np.array([turn.via[end] for turn in turns for end in (0, -1)], dtype=np.int64)
+
+
+def name_streets(turns: Sequence[Turn], blocks: list[Block], network: Network) -> list[Restriction]:
+    """Return the rows for these turns, given the blocks that became the network's streets."""
+    namer = _Namer(turns, blocks, network)
+    return list(dict.fromkeys(row for turn in turns for row in namer.rows(turn)))
+
+
+class _Tracer:
+    def __init__(self, extract: Extract, vertex: Ints) -> None:
+        self._extract = extract
+        self._vertex = np.append(vertex, -1)  # where a missing node's index leads
+
+    def turns(self, relation: Relation) -> list[Turn]:
+        kind = restriction_kind(relation.tags)
+        if kind is None:
+            return []
+        members = list(dict.fromkeys(relation.members))
+        sources, targets, via_ways, via_nodes = (
+            [m.id for m in members if (m.role, m.kind) == wanted]
+            for wanted in (("from", "way"), ("to", "way"), ("via", "way"), ("via", "node"))
+        )
+        if not (kind and sources and targets) or len(members) > _MAX_MEMBERS:
+            raise _Broken
+        turns = []
+        for source in sources:
+            via = self._via(source, via_ways, via_nodes)
+            after = [v for target in targets for v in self._beside(target, via[-1], leaving=True)]
+            arrivals = self._beside(source, via[0], leaving=False)
+            if self._extract.ways[source].oneway is None:
+                continue  # no truck comes that way
+            for before in arrivals:
+                reverses = targets == [source] and len(via) == 1 and kind == "no"
+                turns.append(Turn(kind, before, via, (before,) if reverses else tuple(after)))
+        return turns
+
+    def _via(self, source: int, ways: list[int], nodes: list[int]) -> tuple[int, ...]:
+        """Return the vertices from where the truck leaves the source to where it turns last."""
+        if ways:
+            lines, own = [self._line(way) for way in ways], self._line(source)
+            paths = [_chain(start, lines) for start in dict.fromkeys((own[-1], own[0]))]
+            path = next((path for path in paths if path), [-1])
+        else:
+            path = self._vertices(np.array(nodes)) if len(nodes) == 1 else [-1]
+        if -1 in path:
+            raise _Broken
+        return tuple(path)
+
+    def _beside(self, way_id: int, junction: int, *, leaving: bool) -> list[int]:
+        """Return the vertices next to a junction, on a way that leaves it or arrives at it."""
+        line, oneway = self._line(way_id), self._extract.ways[way_id].oneway
+        ends = [(line[i], line[i + step], step) for i, step in ((0, 1), (-1, -1)) if len(line) > 1]
+        found = [(other, step) for end, other, step in ends if end == junction]
+        if not found and oneway and line.count(junction) == 1:
+            # The way should have been split here, but its direction tells which half is meant.
+            at = line.index(junction)
+            found = [(line[at + step], step) for step in (1, -1) if 0 <= at + step < len(line)]
+        if not found:
+            raise _Broken
+        if len(found) > 1 and oneway:
+            found = [(other, step) for other, step in found if (step == oneway) == leaving]
+        return [other for other, _ in found]
+
+    def _line(self, way_id: int) -> list[int]:
+        way = self._extract.ways.get(way_id)
+        if way is None or len(way.nodes) < 2:
+            raise _Broken
+        return self._vertices(way.nodes)
+
+    def _vertices(self, node_ids: Ints) -> list[int]:
+        return [v for v, _ in groupby(self._vertex[self._extract.find(node_ids)].tolist())]
+
+
+def _chain(start: int, lines: list[list[int]]) -> list[int] | None:
+    """Return the path from a vertex along all these lines, whatever their order and direction."""
+    path, left = [start], list(lines)
+    while left:
+        line = next((line for line in left if path[-1] in (line[0], line[-1])), None)
+        if line is None or start < 0:
+            return None
+        left.remove(line)
+        path += line[1:] if line[0] == path[-1] else line[-2::-1]
+    return path
+
+
+class _Namer:
+    def __init__(self, turns: Sequence[Turn], blocks: list[Block], network: Network) -> None:
+        self._network = network
+        wanted = {vertex for turn in turns for vertex in turn.via}
+        # The street, and which end of it (0 or -1), for each move out of a junction.
+        self._exits: dict[tuple[int, int], tuple[int, int]] = {}
+        self._junctions: set[int] = set()
+        for street, (vertices, _) in enumerate(blocks):
+            for end, inner in ((0, 1), (-1, -2)):
+                if vertices[end] in wanted:
+                    self._exits[vertices[end], vertices[inner]] = street, end
+                    self._junctions.add(vertices[end])
+        self._ends = [(block.vertices[0], block.vertices[-1]) for block in blocks] if turns else []
+
+    def rows(self, turn: Turn) -> Iterator[Restriction]:
+        if (turn.via[0], turn.before) not in self._exits:
+            return
+        source, end = self._exits[turn.via[0], turn.before]
+        lonlat = tuple(self._network.streets[source].lonlat[end].tolist())
+        # Where each choice is made, and the vertices that the relation names from there.
+        choices = [(a, (b,)) for a, b in zip(turn.via, turn.via[1:]) if a in self._junctions]
+        choices.append((turn.via[-1], turn.after))
+        named = [
+            [self._exits[at, to][0] for to in onward if (at, to) in self._exits]
+            for at, onward in choices
+        ]
+
+        def row(kind: str, via: list[int], target: int) -> Restriction:
+            ids = self._network.street_id[[source, *via, target]].tolist()
+            return Restriction(kind, ids[0], ids[-1], tuple(ids[1:-1]), (lonlat[0], lonlat[1]))
+
+        if all(named) and (turn.kind == "no" or len(named[-1]) == 1):
+            via = [streets[0] for streets in named[:-1]]
+            yield from (row(turn.kind, via, target) for target in named[-1])
+        elif turn.kind == "only":
+            # One row cannot name a way on that is left out, nor several: bar the others instead.
+            via = []
+            for (at, _), allowed in zip(choices, named):
+                others = self._ways_on(at, via[-1] if via else source)
+                yield from (row("no", via, other) for other in others if other not in allowed)
+                if not allowed:
+                    return
+                via = [*via, allowed[0]]
+
+    def _ways_on(self, vertex: int, arrival: int) -> list[int]:
+        """Return the streets that a truck could take from one end of the street it arrives on."""
+        network = self._network
+        junction = (network.tail if self._ends[arrival][0] == vertex else network.head)[arrival]
+        return [
+            street
+            for street in network.streets_at[junction]
+            if (network.tail[street] == junction and network.oneway[street] >= 0)
+            or (network.head[street] == junction and network.oneway[street] <= 0)
+        ]

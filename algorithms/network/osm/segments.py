@@ -1,0 +1,84 @@
+"""The stretches between neighbouring nodes that a truck may drive, each once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Ints
+from ..streets import components
+from .extract import Extract
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """In the order of their ways, and along each. A vertex is the index of a node."""
+
+    start: Ints  # vertex
+    end: Ints
+    way_id: Ints
+    oneway: Ints  # 0 both ways, 1 from start to end, -1 against
+    vertex: Ints  # for each node of the extract: itself, or the twin that stands for it
+    overlaps: int  # segments dropped for lying on another
+
+
+def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
+    """Cut the drivable ways into segments. A missing node takes only its own two with it.
+
+    Where ways overlap, a collected and then a named one is kept, with every direction that any
+    of them allows.
+    """
+    ways = {i: way for i, way in sorted(extract.ways.items()) if way.oneway is not None}
+    nodes = extract.find(np.concatenate([np.empty(0, np.int64), *(w.nodes for w in ways.values())]))
+    row = np.arange(len(ways)).repeat([len(way.nodes) for way in ways.values()])
+    joined = np.flatnonzero((row[:-1] == row[1:]) & (nodes[:-1] >= 0) & (nodes[1:] >= 0))
+    vertex = _join_twins(extract.places, nodes[joined], nodes[joined + 1])
+    joined = joined[vertex[nodes[joined]] != vertex[nodes[joined + 1]]]
+    start, end, row = vertex[nodes[joined]], vertex[nodes[joined + 1]], row[joined]
+
+    rank = np.array([2 * (w.category not in collected) + (not w.name) for w in ways.values()], int)
+    by_rank = np.argsort(rank[row], kind="stable")
+    pair = pair_keys(start, end)
+    pairs, first = np.unique(pair[by_rank], return_index=True)
+    keep, pair = np.sort(by_rank[first]), np.searchsorted(pairs, pair)
+
+    # Directions are compared as seen from the lower vertex.
+    upward = np.where(start < end, 1, -1)
+    oneway = np.array([way.oneway for way in ways.values()], int)[row] * upward
+    up, down = (np.bincount(pair, allowed) > 0 for allowed in (oneway >= 0, oneway <= 0))
+    oneway = (up.astype(int) - down)[pair] * upward
+    way_id = np.array(list(ways), np.int64)[row]
+    overlaps = len(start) - len(keep)
+    return Segments(start[keep], end[keep], way_id[keep], oneway[keep], vertex, overlaps)
+
+
+def pair_keys(a: Ints, b: Ints) -> Ints:
+    """Return one number for each pair of indices, the same in either order."""
+    return np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
+
+
+def _join_twins(places: Ints, start: Ints, end: Ints) -> Ints:
+    """Choose one node to stand for distinct nodes at one place, where they are plainly the same.
+
+    They are when one follows the other in a way, or when they end two copies of a segment. Other
+    nodes that share a place stay apart, as a bridge does from the street below it.
+    """
+    nodes, local = np.unique(np.concatenate([start, end]), return_inverse=True)
+    lon, lat = places[nodes].astype(np.int64).T
+    place = np.unique((lon << 32) + lat, return_inverse=True)[1]
+    a, b = local.reshape(2, -1)
+    a, b = np.where(place[a] <= place[b], [a, b], [b, a])
+    _, first, copy = np.unique(
+        pair_keys(place[a], place[b]), return_index=True, return_inverse=True
+    )
+    still = place[a] == place[b]
+    first = first[copy]
+    group = components(
+        len(nodes),
+        np.concatenate([a[still], a[~still], b[~still]]),
+        np.concatenate([b[still], a[first][~still], b[first][~still]]),
+    )
+    vertex = np.arange(len(places), dtype=np.int32)
+    vertex[nodes] = nodes[np.unique(group, return_index=True)[1]][group]
+    return vertex

@@ -1,0 +1,128 @@
+"""What OpenStreetMap's tags mean for a refuse truck.
+
+Imports no third-party package, so that the dialogs can list the categories.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Tags = Mapping[str, str]
+
+# Values of the highway tag. Dialogs store places in CATEGORIES, so add only at its end.
+COLLECTED = (
+    "living_street",
+    "residential",
+    "unclassified",
+    "tertiary",
+    "secondary",
+    "primary",
+    "trunk",
+)
+DRIVEN = (
+    "motorway",
+    "motorway_link",
+    "trunk_link",
+    "primary_link",
+    "secondary_link",
+    "tertiary_link",
+    "road",
+)
+CATEGORIES = (*COLLECTED, *DRIVEN, "service", "track", "pedestrian")
+
+_VEHICLES = ("hgv", "motor_vehicle", "vehicle")  # what a truck is, the most exact first
+_ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
+_KEYS_BY_DIRECTION = tuple(
+    [(key + suffix, key == "motorcar") for key in _ACCESS_KEYS for suffix in (direction, "")]
+    for direction in (":forward", ":backward")
+)
+_ANY_ACCESS_KEY = frozenset(key for keys in _KEYS_BY_DIRECTION for key, _ in keys)
+_PRIVATE = frozenset({"private", "permit", "customers"})
+_CLOSED = frozenset({"no", "agricultural", "forestry", "emergency", "military", "bus", "psv"})
+_ONEWAY_KEYS = (*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway")
+_ONEWAY = {
+    **dict.fromkeys(("yes", "true", "1"), 1),
+    **dict.fromkeys(("-1", "reverse"), -1),
+    **dict.fromkeys(("no", "false", "0", "alternating"), 0),
+    "reversible": None,  # it changes by the hour, so a printed route can count on neither way
+}
+_RESTRICTION_KEYS = (*(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction")
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which ways become streets. A category in both sets is collected."""
+
+    collected: tuple[str, ...] = COLLECTED
+    driven: tuple[str, ...] = DRIVEN
+    private: bool = False  # the truck may enter private streets
+    margin_km: float = 10.0  # how far beyond an area the map is read: room to reach a tip
+
+    def includes(self, tags: Tags) -> bool:
+        """Tell whether a way is a line of a chosen category, whoever may drive on it."""
+        category = tags.get("highway")
+        return (category in self.collected or category in self.driven) and tags.get("area") != "yes"
+
+
+def street_name(tags: Tags) -> str:
+    """Return a way's name, or else its road number."""
+    return (tags.get("name") or tags.get("ref", "")).strip()
+
+
+def truck_oneway(tags: Tags, *, private: bool = False) -> int | None:
+    """Return how a truck may drive a way: 0 both ways, 1 as drawn, -1 against, None not at all."""
+    oneway = _signed_oneway(tags)
+    if oneway is None or _ANY_ACCESS_KEY.isdisjoint(tags):
+        return oneway
+    closed = _CLOSED if private else _CLOSED | _PRIVATE
+    forward = oneway >= 0 and _is_open(tags, _KEYS_BY_DIRECTION[0], closed)
+    backward = oneway <= 0 and _is_open(tags, _KEYS_BY_DIRECTION[1], closed)
+    return forward - backward if forward or backward else None
+
+
+def restriction_kind(tags: Tags) -> str | None:
+    """Return "no" or "only" for a restriction that binds a truck, and None for one that does not.
+
+    A restriction that cannot be understood gives "". One for certain hours binds at all hours,
+    since a route does not know when it will be driven.
+    """
+    if _values(tags.get("except", "")).intersection(_VEHICLES):
+        return None
+    for key in _RESTRICTION_KEYS:
+        value = tags.get(key) or tags.get(f"{key}:conditional")
+        if value:
+            value = value.partition("@")[0].strip().lower()
+            if value == "none" or value.endswith("_on_red"):
+                return None
+            kind = value.partition("_")[0]
+            return kind if kind in ("no", "only") else ""
+    for_others = tags.get("type") != "restriction" or any("restriction:" in key for key in tags)
+    return None if for_others else ""
+
+
+def is_restriction(tags: Tags) -> bool:
+    return tags.get("type", "").partition(":")[0] == "restriction"
+
+
+def _signed_oneway(tags: Tags) -> int | None:
+    for key in _ONEWAY_KEYS:
+        if key in tags and (value := tags[key].strip().lower()) in _ONEWAY:
+            return _ONEWAY[value]
+    circles = tags.get("junction") in ("roundabout", "circular")
+    return int(circles or tags.get("highway") == "motorway")
+
+
+def _is_open(tags: Tags, keys: list[tuple[str, bool]], closed: frozenset[str]) -> bool:
+    """Let the most exact access tag decide. A sign for cars can bar a truck, but not admit it."""
+    for key, only_bars in keys:
+        if values := _values(tags.get(key, "")):
+            if values <= closed:
+                return False
+            if not only_bars:
+                return True
+    return True
+
+
+def _values(text: str) -> set[str]:
+    return {value.strip().lower() for value in text.split(";")} - {""}
