@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 from .text import tr
@@ -73,6 +74,7 @@ class Rules:
     day_factor: float = 1.0  # multiplies every load
     capacity_kg: float = 0.0  # 0: the truck never fills
     unload_min: float = 0.0
+    straight_area: Any = None  # a shapely polygon in degrees, crossed in straight lines
 
     def __post_init__(self) -> None:
         if not (self.collect_kmh > 0 and self.pass_kmh > 0):

@@ -1,10 +1,17 @@
-"""Turn restrictions."""
+"""Turn restrictions, and the drives that they bar."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..settings import LonLat
+from .arcs import STRAIGHT_RAD, Arcs, Drive
+
+_SAME_JUNCTION_M = 4.0  # how far off a point clicked on a junction may be
+_MOST_PIECES = 6  # on each side of the piece that kept the id
 
 
 @dataclass(frozen=True)
@@ -20,3 +27,90 @@ class Restriction:
     to_street: int
     via_streets: tuple[int, ...] = ()  # in driving order
     lonlat: LonLat | None = None  # the junction where the truck leaves from_street
+
+
+def barred_drives(arcs: Arcs, restrictions: Sequence[Restriction]) -> tuple[set[Drive], list[int]]:
+    """Return the drives that the restrictions bar, and the positions of the broken rows."""
+    index = {street_id: i for i, street_id in enumerate(arcs.network.street_id.tolist())}
+    barred: set[Drive] = set()
+    broken = []
+    for position, restriction in enumerate(restrictions):
+        ids = (restriction.from_street, *restriction.via_streets, restriction.to_street)
+        known = restriction.kind in ("no", "only") and all(i in index for i in ids)
+        drive = _locate(arcs, [index[i] for i in ids], restriction.lonlat) if known else None
+        if drive is None or (restriction.kind == "only" and not arcs.legal[list(drive[1:])].all()):
+            broken.append(position)
+        elif restriction.kind == "no":
+            barred.add(drive)
+        else:
+            for step in range(1, len(drive)):
+                exits = arcs.leaving[arcs.start[drive[step]]]
+                barred.update((*drive[:step], arc) for arc in exits if arc != drive[step])
+    return {drive for drive in barred if arcs.legal[list(drive)].all()}, broken
+
+
+def _locate(arcs: Arcs, streets: list[int], lonlat: LonLat | None) -> Drive | None:
+    """Return the drive along these streets that fits the point best, or None if they do not meet.
+
+    A street that was split by hand keeps its id on one piece only, so the drive may run along
+    the other pieces. It does so only where the streets as named do not fit.
+    """
+    network = arcs.network
+    xy = network.plane.to_xy(np.array(lonlat))[0] if lonlat else None
+
+    def misfit(drive: Drive) -> tuple[float, int, int]:
+        junctions = network.junction_xy[arcs.end[list(drive[:-1])]]
+        away_m = 0.0 if xy is None else np.hypot(*(junctions - xy).T).min()
+        return round(away_m / _SAME_JUNCTION_M), int((~arcs.legal[list(drive)]).sum()), len(drive)
+
+    named = _drives(arcs, [[street] for street in streets])
+    if not named or min(map(misfit, named))[0] > 0:
+        named += _drives(arcs, [_pieces(arcs, street) for street in streets], frozenset(streets))
+    return min(named, key=misfit, default=None)
+
+
+def _drives(arcs: Arcs, legs: list[list[int]], named: frozenset[int] = frozenset()) -> list[Drive]:
+    """Return the drives from a street of the first leg, along the middle ones, into the last."""
+
+    def onward(drive: Drive, leg: list[int]) -> list[Drive]:
+        options = (2 * street + back for street in leg for back in (0, 1))
+        return [(*drive, arc) for arc in options if arcs.start[arc] == arcs.end[drive[-1]]]
+
+    first, *middle, last = ([leg[0], *(s for s in leg[1:] if s not in named)] for leg in legs)
+    drives: list[Drive] = [(2 * street + back,) for street in first for back in (0, 1)]
+    for leg in middle:
+        growing, drives = drives, []
+        while growing:
+            longer = (d for drive in growing for d in onward(drive, leg))
+            growing = [d for d in longer if d[-1] // 2 not in [arc // 2 for arc in d[1:-1]]]
+            drives += growing
+    drives = [d for drive in drives for d in onward(drive, last)]
+    if len(legs) == 2 and first[0] == last[0]:
+        return [drive for drive in drives if drive[1] == drive[0] ^ 1]
+    return drives
+
+
+def _pieces(arcs: Arcs, street: int) -> list[int]:
+    """Return a street, then those that may be pieces split from it.
+
+    Such a piece carries on from it under the same name and has a later id.
+    """
+    network, original = arcs.network, arcs.network.streets[street]
+    found = [street]
+    for arc in (2 * street, 2 * street + 1):
+        for _ in range(_MOST_PIECES):
+            junction = arcs.end[arc]
+            here = network.streets_at[junction]
+            ahead = [
+                2 * other + (network.tail[other] != junction)
+                for other in here
+                if other not in found
+                and network.street_id[other] > network.street_id[street]
+                and network.streets[other].name == original.name
+            ]
+            bends = np.abs(arcs.bend_rad(np.full(len(ahead), arc), np.array(ahead, dtype=int)))
+            if not ahead or (len(here) > 2 and bends.min() > STRAIGHT_RAD):
+                break
+            arc = int(ahead[bends.argmin()])
+            found.append(arc // 2)
+    return found

@@ -10,6 +10,9 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
+from shapely.geometry import Point
+from shapely.geometry.base import BaseGeometry
+from shapely.prepared import prep
 
 from ..arrays import Bools, Floats, Ints, Points
 from ..errors import InputError
@@ -37,7 +40,6 @@ class Street:
     pass_kmh: float | None = None
     load_kg: float | None = None  # both kerbs together
     extra_min: float = 0.0  # both kerbs together
-    straight: bool = False  # lies in the area that is swept in straight lines
 
 
 class Network:
@@ -74,7 +76,7 @@ class Network:
         self.length_m: Floats = self._along_m[self._last] - self._along_m[self._first]
 
         ends = np.concatenate([self._xy[self._first], self._xy[self._last]])
-        junction, self.junction_xy = _merge_points(ends)
+        junction, self.junction_xy = merge_points(ends)
         self.tail: Ints = junction[: len(self)]  # the junction where each street is drawn from
         self.head: Ints = junction[len(self) :]
 
@@ -88,6 +90,14 @@ class Network:
     def shape_xy(self, street: int) -> Points:
         """Return a street's vertices on the plane, as drawn."""
         return self._xy[self._first[street] : self._last[street] + 1]
+
+    def junctions_in(self, area: BaseGeometry) -> Bools:
+        """Mark the junctions that lie in an area given in longitude and latitude."""
+        lonlat = self.plane.to_lonlat(self.junction_xy)
+        inside = ((lonlat >= area.bounds[:2]) & (lonlat <= area.bounds[2:])).all(axis=1)
+        covers = prep(area).covers
+        inside[inside] = [covers(Point(x, y)) for x, y in lonlat[inside]]
+        return inside
 
     def points_along(self, streets: Ints, metres: Floats) -> Points:
         """Return the point on the plane that lies so far along each of these streets."""
@@ -109,6 +119,11 @@ class Network:
         from_tail = self.points_along(everyone, reach) - self._xy[self._first]
         from_head = self.points_along(everyone, self.length_m - reach) - self._xy[self._last]
         return np.column_stack([np.arctan2(d[:, 1], d[:, 0]) for d in (from_tail, from_head)])
+
+    @cached_property
+    def degree(self) -> Ints:
+        """How many street ends meet at each junction."""
+        return np.bincount(np.concatenate([self.tail, self.head]))
 
     @cached_property
     def streets_at(self) -> list[list[int]]:
@@ -161,10 +176,10 @@ def unique_ids(ids: Ints) -> Ints:
     return np.where(keep, ids, max(ids.max(), 0) + np.cumsum(~keep))
 
 
-def _merge_points(xy: Points) -> tuple[Ints, Points]:
+def merge_points(xy: Points, within_m: float = SAME_POINT_M) -> tuple[Ints, Points]:
     """Number the distinct places among these points, and return where each is."""
     distinct, inverse = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
     places = np.column_stack([distinct.real, distinct.imag])
-    pairs = cKDTree(places).query_pairs(SAME_POINT_M, output_type="ndarray")
+    pairs = cKDTree(places).query_pairs(within_m, output_type="ndarray")
     label = components(len(places), pairs[:, 0], pairs[:, 1]).astype(np.int64)
     return label[inverse], places[np.unique(label, return_index=True)[1]]

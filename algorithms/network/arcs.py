@@ -1,0 +1,38 @@
+"""Arcs: streets driven one way. ``2 * street`` runs as drawn, and ``arc ^ 1`` is the reverse."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .streets import Network
+
+STRAIGHT_RAD = np.radians(40)  # a smaller bend is driving straight on
+
+Drive = tuple[int, ...]  # arcs in a row
+
+
+class Arcs:
+    """Both arcs of every street of a network, legal or not."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.start: Ints = np.column_stack([network.tail, network.head]).ravel()
+        self.end: Ints = np.column_stack([network.head, network.tail]).ravel()
+        self.legal: Bools = np.column_stack([network.oneway >= 0, network.oneway <= 0]).ravel()
+        self.length_m: Floats = np.repeat(network.length_m, 2)
+
+    @cached_property
+    def leaving(self) -> list[list[int]]:
+        """The legal arcs out of each junction."""
+        found: list[list[int]] = [[] for _ in range(self.network.junction_count)]
+        for arc, start in zip(np.flatnonzero(self.legal).tolist(), self.start[self.legal].tolist()):
+            found[start].append(arc)
+        return found
+
+    def bend_rad(self, before: Ints, after: Ints) -> Floats:
+        """Return the change of heading from one arc into the next, positive to the left."""
+        outward = self.network.outward_rad.ravel()
+        return (outward[after] - outward[before ^ 1]) % (2 * np.pi) - np.pi

@@ -1,0 +1,133 @@
+"""Which streets a truck can both reach and leave, and why not the others.
+
+The paper (section 2.2) looks for a circuit through each arc. That is a test of strong
+connectivity, done here in linear time and on turns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..arrays import Bools, Floats, Ints
+from ..progress import SILENT, Progress
+from ..text import tr
+from .arcs import Arcs, Drive
+from .graph import TurnGraph
+from .restrictions import Restriction, barred_drives
+from .streets import Network
+from .turns import BARRED, turn_graph
+
+NO_WAY_IN, NO_WAY_OUT, CUT_OFF = "no way in", "no way out", "cut off"
+TURN_RESTRICTIONS = "turn restrictions"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why no truck can collect a street."""
+
+    cause: str  # one of the four above, never translated, as models and scripts test for it
+    mend: str
+
+
+def find_problems(
+    network: Network, restrictions: Sequence[Restriction] = (), progress: Progress = SILENT
+) -> dict[int, Problem]:
+    """Return the problem of each street that has one, by index."""
+    arcs = Arcs(network)
+    graph, _ = turn_graph(arcs, read_restrictions(arcs, restrictions, progress))
+    progress.check()
+    return problems_outside(arcs, graph.arc[graph.core(street_worth(network))])
+
+
+def read_restrictions(
+    arcs: Arcs, restrictions: Sequence[Restriction], progress: Progress
+) -> dict[Drive, float]:
+    """Return the barred drives, as ``turn_graph`` takes them, and warn of the broken rows."""
+    barred, broken = barred_drives(arcs, restrictions)
+    if broken:
+        first = restrictions[broken[0]]
+        progress.warn(
+            tr(
+                "Broken turn restrictions were skipped: {count} of {total}. The first is from "
+                "street {source} to street {target}. The kind must be no or only, and the streets "
+                "must exist, meet and be drivable that way."
+            ).format(
+                count=len(broken),
+                total=len(restrictions),
+                source=first.from_street,
+                target=first.to_street,
+            )
+        )
+    return dict.fromkeys(barred, BARRED)
+
+
+def street_worth(network: Network) -> Floats:
+    """Weigh streets to find the main network: by what is collected, and next by length."""
+    return network.length_m * (network.required + 1e-6)
+
+
+def problems_outside(arcs: Arcs, core_arcs: Ints) -> dict[int, Problem]:
+    """Explain each street that cannot be collected on the arcs of the main network."""
+    network = arcs.network
+    usable = _marks(core_arcs, len(arcs.legal)).reshape(-1, 2)
+    both_ways = (network.sides == 2) & (network.oneway == 0)
+    troubled = np.flatnonzero(~np.where(both_ways, usable.all(axis=1), usable.any(axis=1)))
+
+    legal = np.flatnonzero(arcs.legal)
+    free = TurnGraph.of_arcs(legal, arcs.start[legal], arcs.end[legal], arcs.length_m[legal])
+    reached = leaves = np.zeros(len(network), dtype=bool)
+    if len(core_arcs):
+        root = int(np.searchsorted(legal, core_arcs[0]))
+        reached, leaves = (
+            _marks(legal[_search(matrix, root)] // 2, len(network))
+            for matrix in (free.matrix, free.reverse_matrix)
+        )
+    kinds = _kinds()
+    return {int(street): kinds[reached[street], leaves[street]] for street in troubled}
+
+
+def _search(matrix: csr_matrix, root: int) -> Ints:
+    return breadth_first_order(matrix, root, return_predecessors=False)
+
+
+def _marks(indices: Ints, size: int) -> Bools:
+    return np.bincount(indices, minlength=size) > 0
+
+
+def _kinds() -> dict[tuple[bool, bool], Problem]:
+    """Map whether a street could be reached, and left, if every turn were allowed."""
+    return {
+        (False, True): Problem(
+            NO_WAY_IN,
+            tr(
+                "One-way streets lead only away from here. Correct a direction, or add the "
+                "street that leads in, which may lie beyond the edge of the map."
+            ),
+        ),
+        (True, False): Problem(
+            NO_WAY_OUT,
+            tr(
+                "A truck that came here could not leave. Correct a direction, or add the "
+                "street that leads out, which may lie beyond the edge of the map."
+            ),
+        ),
+        (False, False): Problem(
+            CUT_OFF,
+            tr(
+                "No drive joins this street to the main network. Snap its end to a junction, "
+                "or add the missing street, which may be a service road that was left out."
+            ),
+        ),
+        (True, True): Problem(
+            TURN_RESTRICTIONS,
+            tr(
+                "Turn restrictions bar every way in or every way out. Correct or delete one "
+                "nearby in the restrictions layer."
+            ),
+        ),
+    }

@@ -1,0 +1,99 @@
+"""Builds the turn graph that obeys a network's restrictions and a planner's rules."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Bools, Floats, Ints
+from .arcs import Arcs, Drive
+from .graph import TurnGraph, meeting_pairs, walk_back
+
+BARRED = np.inf  # the reluctance of a drive that is never allowed
+
+
+def turn_graph(arcs: Arcs, reluctance: Mapping[Drive, float]) -> tuple[TurnGraph, Floats]:
+    """Return the graph of the turns that are not barred, and the reluctance to make each.
+
+    A state's cost is its length. Drives of three arcs or more get a state for each of their
+    beginnings, as in the Aho-Corasick automaton, so that the turn that completes one is known.
+    """
+    plain = np.flatnonzero(arcs.legal)
+    state_of = np.cumsum(arcs.legal) - 1
+    beginnings = sorted({d[:size] for d in reluctance for size in range(2, len(d))})
+    extra = {drive: len(plain) + i for i, drive in enumerate(beginnings)}
+    arc = np.concatenate([plain, [drive[-1] for drive in beginnings]]).astype(int)
+    source, target = meeting_pairs(arcs.end[arc], arcs.start[plain])
+
+    weight = np.zeros(len(source))
+    watched = np.arange(len(arc)) >= len(plain)
+    watched[state_of[[drive[0] for drive in reluctance]]] = True
+    turns = np.flatnonzero(watched[source])
+    histories = [(a,) for a in plain.tolist()] + beginnings
+    for turn, state, into in zip(turns, source[turns].tolist(), plain[target[turns]].tolist()):
+        drive = (*histories[state], into)
+        endings = [drive[skip:] for skip in range(len(drive) - 1)]
+        weight[turn] = max(reluctance.get(ending, 0.0) for ending in endings)
+        target[turn] = next((extra[e] for e in endings if e in extra), target[turn])
+
+    graph = TurnGraph(
+        arc=arc,
+        start=arcs.start[arc],
+        end=arcs.end[arc],
+        cost=arcs.length_m[arc],
+        source=source,
+        target=target,
+        turn_cost=np.zeros(len(source)),
+        bend_rad=arcs.bend_rad(arc[source], arc[target]),
+    )
+    return graph.with_turns(weight < BARRED), weight[weight < BARRED]
+
+
+def without_needless(
+    graph: TurnGraph, reluctance: Floats, duty: Ints, worth: Floats
+) -> tuple[TurnGraph, set[Drive]]:
+    """Drop the reluctant turns that a truck can do without, from a strongly connected graph.
+
+    One stays where its state has no better way on, or where some duty could not be served
+    otherwise. States that share a ``duty`` number are alternatives; -1 is no duty. Also
+    returns the pairs of arcs of the reluctant turns that stay.
+    """
+    least = np.full(len(graph), np.inf)
+    np.minimum.at(least, graph.source, reluctance)
+    allowed = reluctance <= least[graph.source]
+    core = graph.with_turns(allowed).core(worth)
+    while (missing := _unserved(duty, core)).any():
+        allowed |= _cheapest_access(graph, np.where(allowed, 0, reluctance), core, duty, missing)
+        core = graph.with_turns(allowed).core(worth)
+    needed = graph.with_turns(allowed & (reluctance > 0))
+    pairs = zip(graph.arc[needed.source].tolist(), graph.arc[needed.target].tolist())
+    return graph.with_turns(allowed).with_states(core), set(pairs)
+
+
+def _unserved(duty: Ints, core: Bools) -> Bools:
+    return (duty >= 0) & ~np.isin(duty, duty[core])
+
+
+def _cheapest_access(
+    graph: TurnGraph, reluctance: Floats, core: Bools, duty: Ints, missing: Bools
+) -> Bools:
+    """Mark the turns of the least reluctant drives from the core to each missing duty and back."""
+    priced = replace(graph, turn_cost=reluctance * (graph.cost.sum() + 1))
+    roots = np.flatnonzero(core)
+    (there, into), (back, out_of) = (
+        dijkstra(matrix, indices=roots, min_only=True, return_predecessors=True)[:2]
+        for matrix in (priced.matrix, priced.reverse_matrix)
+    )
+    served: set[int] = set()
+    turns = []
+    for state in sorted(np.flatnonzero(missing), key=lambda s: there[s] + back[s]):
+        if duty[state] not in served:
+            drive = walk_back(into, state)[::-1] + walk_back(out_of, state)[1:]
+            served.update(duty[drive].tolist())
+            turns += zip(drive, drive[1:])
+    used = csr_matrix((np.ones(len(turns)), tuple(zip(*turns))), shape=graph.matrix.shape)
+    return np.asarray(used[graph.source, graph.target]).ravel() > 0

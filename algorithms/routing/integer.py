@@ -1,0 +1,198 @@
+"""Integer programs: through PuLP where it has a solver, and through SciPy where it has none."""
+
+from __future__ import annotations
+
+import re
+import subprocess  # nosec B404: runs only the CBC program that PuLP found
+import tempfile
+import threading
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import scipy.optimize
+from scipy.sparse import csr_matrix, vstack
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..progress import Progress
+from ..settings import Solver
+from ..text import tr
+from .linear import ONE_THREAD
+from .model import Model, Rows, is_fractional
+
+_PULP_SOLVERS = ("GUROBI", "GUROBI_CMD", "CPLEX_PY", "CPLEX_CMD", "HiGHS")  # before CBC
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float
+    gap: float = 0.0  # relative: stop once the solution is proven this close
+    nodes: int | None = None  # of the search tree, where the solver can be told
+
+
+@dataclass(frozen=True)
+class Solution:
+    x: Floats | None = None  # None where the solver stopped with nothing
+    bound: float = 0.0
+
+
+def solve_integer(
+    model: Model, rows: Rows, limits: Limits, solver: Solver, progress: Progress
+) -> Solution:
+    """Solve the model under these rows. Whatever a solver returns is checked before it is kept."""
+    found = _pulp_solver() if solver == Solver.AUTOMATIC else None
+    if found is None:
+        solution = _abandonable(lambda: _with_scipy(model, rows, limits), progress)
+    elif found.name in _PULP_SOLVERS:
+        solution = _abandonable(lambda: _with_pulp(model, rows, limits, found.name), progress)
+    else:
+        solution = _with_cbc(model, rows, limits, found.path, progress)
+    if solution.x is None or is_fractional(solution.x).any():
+        return Solution(None, solution.bound)
+    x = np.rint(solution.x)
+    obeys = (x >= model.lower).all() and (rows.slack(x) > -1e-6).all()
+    return Solution(x, solution.bound) if obeys and not (model.balance @ x).any() else Solution()
+
+
+def save_model(model: Model, rows: Rows, path: Path) -> None:
+    """Write the model as an LP file, for another solver."""
+    if _pulp() is None:
+        raise InputError(
+            tr(
+                "Saving models needs the Python package PuLP. Install it with "
+                "“python -m pip install pulp”, or leave the folder for models empty."
+            )
+        )
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _program(model, rows)[0].writeLP(str(path))
+    except OSError as error:
+        message = tr("The model could not be saved as {path}: {reason}.")
+        raise InputError(message.format(path=path, reason=error.strerror)) from error
+
+
+def _pulp() -> Any:
+    try:
+        import pulp
+    except ImportError:
+        return None
+    return pulp
+
+
+@lru_cache(maxsize=None)
+def _pulp_solver() -> Any:
+    pulp = _pulp()
+    names = (*_PULP_SOLVERS, "COIN_CMD", "PULP_CBC_CMD")
+    solvers = (getattr(pulp, name)(msg=False) for name in names if hasattr(pulp, name))
+    return next((solver for solver in solvers if solver.available()), None)
+
+
+def _program(model: Model, rows: Rows) -> tuple[Any, list[Any]]:
+    pulp = _pulp()
+    program = pulp.LpProblem("route", pulp.LpMinimize)
+    variable = getattr(program, "add_variable", None) or pulp.LpVariable  # PuLP 4, or older
+    x = [variable(f"x{i}", low, None, "Integer") for i, low in enumerate(model.lower.tolist())]
+
+    def sums(matrix: csr_matrix) -> list[Any]:
+        terms = [x[i] * factor for i, factor in zip(matrix.indices, matrix.data.tolist())]
+        return [pulp.lpSum(terms[a:b]) for a, b in zip(matrix.indptr, matrix.indptr[1:])]
+
+    program += pulp.lpSum(column * cost for column, cost in zip(x, model.cost.tolist()))
+    for total in sums(model.balance):
+        program += total == 0
+    for total, least in zip(sums(rows.matrix), rows.least.tolist()):
+        program += total >= least
+    return program, x
+
+
+def _with_scipy(model: Model, rows: Rows, limits: Limits) -> Solution:
+    if not hasattr(scipy.optimize, "milp"):  # before SciPy 1.9
+        return Solution()
+    zeros = np.zeros(model.node_count)
+    result = scipy.optimize.milp(
+        model.cost,
+        integrality=np.ones(len(model)),
+        bounds=scipy.optimize.Bounds(model.lower, np.inf),
+        constraints=scipy.optimize.LinearConstraint(
+            vstack([model.balance, rows.matrix]),
+            np.append(zeros, rows.least),
+            np.append(zeros, np.full(len(rows), np.inf)),
+        ),
+        options={
+            "time_limit": limits.seconds,
+            "mip_rel_gap": limits.gap,
+            "node_limit": limits.nodes,
+            **ONE_THREAD,
+        },
+    )
+    bound = result.get("mip_dual_bound")
+    return Solution(result.x, bound if bound and np.isfinite(bound) else 0.0)
+
+
+def _with_pulp(model: Model, rows: Rows, limits: Limits, name: str) -> Solution:
+    pulp = _pulp()
+    program, columns = _program(model, rows)
+    try:
+        program.solve(getattr(pulp, name)(msg=False, timeLimit=limits.seconds, gapRel=limits.gap))
+    except Exception:  # each solver fails in its own way, as on a lapsed licence
+        return _with_scipy(model, rows, limits)
+    x = np.array([column.varValue or 0.0 for column in columns])
+    proven = getattr(program, "sol_status", None) == 1
+    return Solution(x, (1 - limits.gap) * float(model.cost @ x) if proven else 0.0)
+
+
+def _with_cbc(model: Model, rows: Rows, limits: Limits, path: str, progress: Progress) -> Solution:
+    """Run CBC on PuLP's file. PuLP's own call can be neither cancelled nor asked for a bound."""
+    with tempfile.TemporaryDirectory() as folder:
+        _program(model, rows)[0].writeLP(str(Path(folder, "route.lp")))
+        command = [path, "route.lp", "timeMode", "elapsed", "seconds", f"{limits.seconds:.2f}"]
+        command += ["ratioGap", str(limits.gap), "maxNodes", str(limits.nodes or 2**31 - 1)]
+        log, answer = Path(folder, "log.txt"), Path(folder, "answer.txt")
+        try:
+            with log.open("w") as output:
+                _run([*command, "solve", "solution", answer.name], folder, output, progress)
+            status, values = answer.read_text().split("\n", 1)
+        except (OSError, ValueError):  # CBC would not start, or it crashed
+            return _abandonable(lambda: _with_scipy(model, rows, limits), progress)
+        lower = re.search(r"^Lower bound:\s+([\d.e+]+)", log.read_text(errors="replace"), re.M)
+    x = np.zeros(len(model))
+    for column, value in re.findall(r" x(\d+) +(\S+)", values):
+        x[int(column)] = float(value)
+    proven = (1 - limits.gap) * float(model.cost @ x) if status.startswith("Optimal") else 0.0
+    return Solution(x, max(proven, float(lower[1]) - 1e-3 if lower else 0.0))
+
+
+def _run(command: list[str], folder: str, output: Any, progress: Progress) -> None:
+    with subprocess.Popen(  # nosec B603: a fixed list of arguments, and no shell
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=subprocess.STDOUT,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ) as process:
+        try:
+            _abandonable(process.wait, progress)
+        finally:
+            process.kill()
+
+
+def _abandonable(work: Callable[[], Any], progress: Progress) -> Any:
+    """Do work that cannot be interrupted in a thread of its own, and leave it on cancelling."""
+    future: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([future], _POLL_S).done:
+        progress.check()
+    return future.result()

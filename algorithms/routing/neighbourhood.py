@@ -1,0 +1,79 @@
+"""The part of a city that one zone's route can need.
+
+A shortest route runs from each collected street to the next by a shortest path. So the zone's
+own states and one shortest path between each two of them hold an optimal route, and a bound
+proven on them is true for the whole network.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Bools, Ints
+from ..network.graph import TurnGraph
+from ..progress import Progress
+
+_FIRST_REACH_BLOCKS = 7
+_CELLS_AT_ONCE = 2_000_000  # of the table of distances: bounds memory, and the wait to cancel
+
+
+def neighbourhood(graph: TurnGraph, own: Bools, progress: Progress, *, exact: bool) -> Bools:
+    """Mark a zone's own states and those on shortest paths between them.
+
+    Unless ``exact``, only paths that stay close to the zone are looked at, which is faster and
+    still strongly connected, but supports no bound.
+    """
+    crossing = own[graph.source] != own[graph.target]
+    if not crossing.any():
+        return own
+    roots = np.flatnonzero(own)
+    reach = _FIRST_REACH_BLOCKS * float(graph.cost[own].mean())
+    while True:
+        there, back = (
+            dijkstra(matrix, indices=roots, min_only=True, limit=reach)
+            for matrix in (graph.matrix, graph.reverse_matrix)
+        )
+        near = there + back <= reach
+        exits = np.unique(graph.source[crossing & own[graph.source]])
+        entries = np.unique(graph.target[crossing & own[graph.target]])
+        number = np.cumsum(near) - 1
+        local = graph.matrix[near][:, near]
+        on_path, longest = _paths(local, own[near], number[exits], number[entries], progress)
+        if longest <= reach or (longest < np.inf and not exact):
+            near[near] = on_path
+            return near | own
+        reach = 1.0001 * longest if longest < np.inf else 2 * reach
+
+
+def _paths(
+    matrix: csr_matrix, own: Bools, exits: Ints, entries: Ints, progress: Progress
+) -> tuple[Bools, float]:
+    """Mark the states on shortest paths from exits to entries, and return the longest's cost.
+
+    Only each path's last stretch outside the zone is traced: its earlier stretches are the last
+    ones of shorter paths.
+    """
+    size = len(own)
+    # Paths start from copies of the exits, so that one can lead back to where it began.
+    extended = vstack([matrix, matrix[exits]], format="csr")
+    extended.resize((extended.shape[0],) * 2)
+    outside = np.concatenate([~own, np.zeros(len(exits), dtype=bool)])
+    on_path, longest = np.zeros(size, dtype=bool), 0.0
+    batches = min(len(exits), 1 + len(exits) * size // _CELLS_AT_ONCE)
+    for sources in np.array_split(size + np.arange(len(exits)), batches):
+        progress.check()
+        cost, predecessor = dijkstra(extended, indices=sources, return_predecessors=True)
+        longest = max(longest, cost[:, entries].max())
+        if longest == np.inf:
+            break
+        row, state = (
+            np.repeat(np.arange(len(sources)), len(entries)),
+            np.tile(entries, len(sources)),
+        )
+        while len(state):
+            state = predecessor[row, state]
+            row, state = row[outside[state]], state[outside[state]]
+            on_path[state] = True
+    return on_path, longest

@@ -1,0 +1,61 @@
+"""The rural postman problem on a turn graph, free of geography."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..network.graph import TurnGraph
+
+Walk = list[int]  # states in driving order; a closed one does not repeat its first
+
+
+@dataclass(frozen=True, eq=False)
+class Postman:
+    """Find the cheapest closed walk that drives each task as often as it demands.
+
+    A task is a set of states of one street, any of which serves it: a two-way street may be
+    collected either way.
+    """
+
+    graph: TurnGraph  # strongly connected
+    task: Ints  # by state; -1 for none
+    demand: Ints  # by task
+    fixed_cost: float = 0.0  # the part of every tour's cost that is no driving
+
+    @cached_property
+    def task_state(self) -> Ints:
+        """One state of each task."""
+        states = np.flatnonzero(self.task >= 0)
+        return states[np.unique(self.task[states], return_index=True)[1]]
+
+    @cached_property
+    def least_cost(self) -> float:
+        """What the tasks cost with no passing at all."""
+        cheapest = np.full(len(self.demand), np.inf)
+        np.minimum.at(cheapest, self.task[self.task >= 0], self.graph.cost[self.task >= 0])
+        return float(cheapest @ self.demand)
+
+    def renumbered(self) -> Postman:
+        """Return the problem with its junctions numbered from 0, without gaps."""
+        graph = self.graph
+        local = np.unique(np.concatenate([graph.start, graph.end]), return_inverse=True)[1]
+        return replace(
+            self, graph=replace(graph, start=local[: len(graph)], end=local[len(graph) :])
+        )
+
+    def cost(self, walk: Walk) -> float:
+        turns = [self.graph.turn_index[pair] for pair in zip(walk, walk[1:] + walk[:1])]
+        return float(self.graph.cost[walk].sum() + self.graph.turn_cost[turns].sum())
+
+    def serves(self, walk: Walk) -> Bools:
+        """Mark the steps that serve their task: the first ones, until its demand is met."""
+        left = [*self.demand.tolist(), 0]  # index -1 is for the states with no task
+        marks = []
+        for task in self.task[walk].tolist():
+            marks.append(left[task] > 0)
+            left[task] -= 1
+        return np.array(marks, dtype=bool)

@@ -1,0 +1,73 @@
+"""The last check of a route, against the streets themselves and not the solver's graph."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from ..arrays import Ints
+from ..errors import RouteError
+from ..network.arcs import Drive
+from ..network.streets import Network
+from ..text import tr
+from .route import Route
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What a route must obey, beyond the directions of the streets."""
+
+    forbidden: Collection[Drive] = ()  # restrictions, and needless U-turns and turns off a sweep
+    loop: bool = True  # its last step turns into its first
+    origin: int | None = None  # junctions
+    finish: int | None = None
+    tips: Collection[int] = ()
+    capacity_kg: float = 0.0
+
+
+def verify(network: Network, route: Route, streets: Ints, orders: Orders) -> None:
+    """Raise ``RouteError`` unless the route legally collects exactly these streets."""
+    fault = next(_faults(network, route, streets, orders), None)
+    if fault:
+        raise RouteError(
+            tr(
+                "The route of zone {zone} failed its final check ({fault}), so nothing was "
+                "written. This is a fault of the plugin. Another seed may avoid it."
+            ).format(zone=route.zone, fault=fault)
+        )
+
+
+def _faults(network: Network, route: Route, streets: Ints, orders: Orders) -> Iterator[str]:
+    steps = list(zip(route.street.tolist(), route.forward.tolist()))
+    ends = [(network.tail[s], network.head[s])[:: 1 if forward else -1] for s, forward in steps]
+    if any(network.oneway[s] == (-1 if forward else 1) for s, forward in steps):
+        yield tr("it drives against a one-way street")
+    if any(a[1] != b[0] for a, b in zip(ends, ends[1:] + ends[: orders.loop])):
+        yield tr("it jumps")
+    if orders.origin not in (None, ends[0][0]) or orders.finish not in (None, ends[-1][1]):
+        yield tr("it starts or ends in the wrong place")
+
+    collected = [step for step, collects in zip(steps, route.collect) if collects]
+    twice_one_way = (s for (s, _), n in Counter(collected).items() if n > 1)
+    if Counter(s for s, _ in collected) != {s: network.sides[s] for s in streets.tolist()} or any(
+        network.oneway[s] == 0 for s in twice_one_way
+    ):
+        yield tr("it does not collect each kerb of its zone exactly once")
+
+    longest = max(map(len, orders.forbidden), default=0)
+    arcs = [2 * s + (not forward) for s, forward in steps]
+    recent: Drive = tuple((arcs * longest)[-longest:]) if orders.loop else ()
+    for arc, unloads in zip(arcs, route.unload):
+        recent = (*recent, arc)[-longest - 1 :]
+        if any(recent[skip:] in orders.forbidden for skip in range(len(recent))):
+            yield tr("it makes a forbidden turn")
+        if unloads:
+            recent = ()  # a truck turns as it likes at the tip
+
+    if any(unloads and end not in orders.tips for unloads, (_, end) in zip(route.unload, ends)):
+        yield tr("it unloads where there is no tip")
+    if orders.tips and not route.unload[route.collect.nonzero()[0][-1] :].any():
+        yield tr("it ends with waste on board")
+    if orders.capacity_kg and route.load_kg.max() > orders.capacity_kg * (1 + 1e-6):
+        yield tr("it overfills the truck")

@@ -1,0 +1,84 @@
+"""One zone's working day, stated as a postman problem.
+
+A day that is no plain loop is closed by one more task, the *night*: an imaginary street from
+where the truck ends to where it begins. So depots and open routes need no solver of their own.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..network.graph import TurnGraph, meeting_pairs
+from ..progress import Progress
+from .neighbourhood import neighbourhood
+from .problem import Postman, Walk
+from .stops import Day
+from .work import Work
+
+
+@dataclass(frozen=True)
+class ZoneProblem:
+    postman: Postman
+    state: Ints  # the whole network's state for each real one here; imaginary ones follow them
+
+    def real(self, walk: Walk) -> tuple[Ints, Bools]:
+        """Return a tour's states in the whole network, from morning on, and which collect."""
+        states = np.array(walk)
+        if len(self.state) < len(self.postman.graph):
+            states = np.roll(states, -walk.index(len(self.state)))
+        states = states[states < len(self.state)]
+        return self.state[states], self.postman.serves(states.tolist())
+
+
+def zone_problem(
+    graph: TurnGraph, work: Work, own: Bools, day: Day | None, progress: Progress, *, exact: bool
+) -> ZoneProblem:
+    """Return the problem of collecting these states' streets, on no more of the graph than it needs."""
+    keep = neighbourhood(graph, own, progress, exact=exact)
+    if day and day.origin:
+        keep = keep | day.origin.paths(own, outward=True)
+    if day and day.terminus:
+        keep = keep | day.terminus.paths(own, outward=False)
+    duties, number = np.unique(work.duties(graph.arc[own]), return_inverse=True)
+    task = np.full(len(graph), -1)
+    task[own] = number
+    problem = Postman(graph.with_states(keep), task[keep], work.demand(duties))
+    if day:
+        problem = _with_night(problem, day)
+    return ZoneProblem(problem.renumbered(), np.flatnonzero(keep))
+
+
+def _with_night(problem: Postman, day: Day) -> Postman:
+    graph, own = problem.graph, problem.task >= 0
+    anywhere = int(max(graph.start.max(), graph.end.max())) + 1
+    dusk = day.terminus.junction if day.terminus else anywhere
+    dawn = day.origin.junction if day.origin else anywhere + 1
+    links = [(dusk, dawn)]
+    if not day.terminus:
+        links += [(junction, dusk) for junction in np.unique(graph.end[own])]
+    if not day.origin:
+        links += [(dawn, junction) for junction in np.unique(graph.start[own])]
+
+    start, end = (
+        np.append(graph.start, np.array(links)[:, 0]),
+        np.append(graph.end, np.array(links)[:, 1]),
+    )
+    source, target = meeting_pairs(end, start)
+    new = np.maximum(source, target) >= len(graph)
+    night_cost = float(graph.cost.sum() + graph.turn_cost.sum())  # too dear to use as a short cut
+    free = np.zeros(new.sum())
+    closed = TurnGraph(
+        arc=np.append(graph.arc, 2 * (graph.arc.max() + 1 + np.arange(len(links)))),
+        start=start,
+        end=end,
+        cost=np.concatenate([graph.cost, [night_cost], np.zeros(len(links) - 1)]),
+        source=np.append(graph.source, source[new]),
+        target=np.append(graph.target, target[new]),
+        turn_cost=np.append(graph.turn_cost, free),
+        bend_rad=np.append(graph.bend_rad, free),
+    )
+    task = np.concatenate([problem.task, [len(problem.demand)], np.full(len(links) - 1, -1)])
+    return Postman(closed, task, np.append(problem.demand, 1), fixed_cost=night_cost)
