@@ -1,0 +1,68 @@
+"""The colour of each zone, the same in every layer, the editor and the report."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from ..arrays import Ints
+from ..network.streets import Network
+
+# Dark enough for a thin line on white. Red is left to the problems.
+PALETTE = (
+    "#1f6fd0",
+    "#f07c00",
+    "#23963c",
+    "#8e44c9",
+    "#e0409a",
+    "#00a6b4",
+    "#8c5524",
+    "#c4a800",
+    "#1b2a78",
+    "#7fb800",
+    "#8f1046",
+    "#0b5d52",
+)
+_CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
+
+
+def own_colour(zone: int) -> str:
+    """Return the colour that a zone has unless a neighbour took it."""
+    return PALETTE[(zone - 1) % len(PALETTE)]
+
+
+def zone_colours(network: Network, zoning: Ints) -> dict[int, str]:
+    """Return a colour for each zone, as ``#rrggbb``, that none of its neighbours has.
+
+    The first twelve zones always have their own, so editing a small plan never recolours it.
+    """
+    zones = np.unique(zoning[zoning > 0]).tolist()
+    colours = {zone: own_colour(zone) for zone in zones}
+    if len(set(colours.values())) == len(zones):
+        return colours
+    neighbours = _neighbours(network, zoning)
+    for zone in zones:
+        taken = {colours[other] for other in neighbours[zone] if other < zone}
+        choices = (own_colour(zone + shift) for shift in range(len(PALETTE)))
+        colours[zone] = next((c for c in choices if c not in taken), colours[zone])
+    return colours
+
+
+def _neighbours(network: Network, zoning: Ints) -> dict[int, set[int]]:
+    """Return the zones that share a junction with each zone, or face it across a gap."""
+    streets = np.flatnonzero(zoning > 0)
+    xy = network.midpoint_xy[streets]
+    frame = xy.mean(axis=0) + _CORNERS * 2 * (np.ptp(xy) + 1)  # so that a single row triangulates
+    triangles = np.append(zoning[streets], [0] * len(frame))[
+        Delaunay(np.vstack([xy, frame])).simplices
+    ]
+    groups = np.unique(triangles[np.ptp(triangles, axis=1) > 0], axis=0).tolist()
+    zone_of = zoning.tolist()
+    groups += [[zone_of[street] for street in meeting] for meeting in network.streets_at]
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    for group in groups:
+        for zone in group:
+            neighbours[zone].update(other for other in group if other)
+    return neighbours

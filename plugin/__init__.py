@@ -1,0 +1,1 @@
+"""Everything QGIS: reads layers, calls the engine, writes layers."""

@@ -1,0 +1,79 @@
+"""Every field of the plugin's layers. New names have ten letters at most, to fit a shapefile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import QgsField, QgsFields
+
+from ..compat import make_field
+
+_SHAPEFILE_LETTERS = 10
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: type  # int, float or str
+    meaning: str = ""  # for the manual
+
+    def make(self) -> QgsField:
+        return make_field(self.name, self.kind)
+
+    def index_in(self, fields: QgsFields) -> int:
+        """Return where a layer has this field, or -1. Formats change case and cut names short."""
+        names = fields.names()
+        if self.name in names:
+            return names.index(self.name)
+        forms = (self.name, self.name[:_SHAPEFILE_LETTERS])
+        return next((i for i, name in enumerate(names) if name.lower() in forms), -1)
+
+
+STREET_ID = Field("street_id", int, "The street's number. Missing or repeated ones are given anew.")
+NAME = Field("name", str, "The street's name.")
+CATEGORY = Field("category", str, "The kind of street, such as OpenStreetMap's `highway` value.")
+ONEWAY = Field("oneway", int, "0 or NULL both ways, 1 as drawn, -1 against.")
+REQUIRED = Field("required", int, "1 or NULL collect, 0 may be driven.")
+PROBLEM = Field("problem", str, "NULL, or why no truck can collect the street.")
+ZONE = Field("zone", int, "The zone's number, from 1, or NULL.")
+LOCKED = Field("locked", int, "1: no algorithm changes the street's zone.")
+LENGTH_M = Field("length_m", float, "Metres on the ellipsoid, measured again on each run.")
+SIDES = Field("sides", int, "2: each kerb is collected on a pass of its own. 1 or NULL: one pass.")
+ZONE_NAME = Field("zone_name", str, "The zone's name, where it has one.")
+OSM_ID = Field("osm_id", int, "The OpenStreetMap way. Maps of a layer with this field credit it.")
+
+FROM_STREET = Field("from_street", int, "The `street_id` on which the truck arrives.")
+TO_STREET = Field("to_street", int, "The `street_id` on which it leaves.")
+VIA_STREETS = Field("via_streets", str, "The streets between, in driving order, with commas.")
+KIND = Field("kind", str, "`no` bars this turn. `only` bars every other.")
+
+MEND = Field("mend", str, "What to do about the problem.")
+
+TIME_MIN = Field("time_min", float, "The route's working time.")
+COLLECT_KM = Field("collect_km", float, "The length collected.")
+PASS_KM = Field("pass_km", float, "The length driven without collecting.")
+BOUND_KM = Field("bound_km", float, "No legal route is shorter. NULL where nothing is proven.")
+GAP_PCT = Field("gap_pct", float, "How much longer than `bound_km` the route is.")
+TRIPS = Field("trips", int, "How many loads the truck collects.")
+
+SEQ = Field("seq", int, "The step's place in its route, from 1.")
+ACTION = Field("action", str, "`collect` or `pass`.")
+START_MIN = Field("start_min", float, "Minutes from the route's start to the step's start.")
+END_MIN = Field("end_min", float, "Minutes to its end, before any turn delay or unloading.")
+TRIP = Field("trip", int, "The trip that the step belongs to, from 1.")
+LOAD_KG = Field("load_kg", float, "The load on board at the step's end, before any unloading.")
+UNLOAD = Field("unload", int, "1: the truck empties at the step's end.")
+FROM_OSM = Field("from_osm", int, "1: the streets come from OpenStreetMap.")
+SETTINGS = Field("settings", str, "The settings used. Only a route's first step has them.")
+
+STREETS = (STREET_ID, NAME, CATEGORY, ONEWAY, REQUIRED, PROBLEM, ZONE, LOCKED, LENGTH_M, SIDES)
+STREETS_WHERE_USED = (ZONE_NAME, OSM_ID)
+RESTRICTIONS = (FROM_STREET, TO_STREET, VIA_STREETS, KIND)
+PROBLEMS = (STREET_ID, NAME, PROBLEM, MEND)
+KNODES = (ZONE,)
+ZONES = (ZONE, ZONE_NAME, COLLECT_KM, TIME_MIN)
+ROUTES = (ZONE, ZONE_NAME, TIME_MIN, COLLECT_KM, PASS_KM, BOUND_KM, GAP_PCT, TRIPS)
+STEPS = (
+    *(ZONE, SEQ, STREET_ID, NAME, ACTION, LENGTH_M, START_MIN, END_MIN, TRIP, LOAD_KG, UNLOAD),
+    *(ZONE_NAME, TIME_MIN, BOUND_KM, FROM_OSM, SETTINGS),
+)

@@ -1,0 +1,195 @@
+"""Between QGIS's geometries, in any CRS, and the engine's arrays of longitude and latitude."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely.wkb
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsWkbTypes,
+)
+from shapely.geometry import Point
+from shapely.ops import transform, unary_union
+from shapely.prepared import prep
+
+from ...algorithms.arrays import Bools, Points
+from ...algorithms.errors import InputError
+from ...algorithms.network.streets import Network
+from ...algorithms.text import tr
+from .table import LINE, POINT, POLYGONS, WGS84, Table
+
+_BEYOND_CRS_DEGREES = 15.0  # towns do use a CRS outside its official area, but never this far
+_EDGE_PIECES = 50  # an area's long edges bend when reprojected
+
+
+def line_parts(geometry: QgsGeometry) -> list[Points]:
+    """Return the vertices of each part that has a length, without Z or M, and curves made lines."""
+    if geometry.wkbType() == LINE:
+        parts = [_vertices(geometry.asWkb())]
+    elif geometry.type() == QgsWkbTypes.GeometryType.LineGeometry:
+        flat = geometry.constGet().segmentize()
+        flat.dropZValue()
+        flat.dropMValue()
+        parts = [_vertices(part.asWkb()) for part in QgsGeometry(flat).asGeometryCollection()]
+    else:
+        parts = []
+    return [xy for xy in parts if len(xy) > 1 and (xy != xy[0]).any()]
+
+
+def line(xy: Points) -> QgsGeometry:
+    return _from_wkb(struct.pack("<BII", 1, 2, len(xy)) + np.asarray(xy, "<f8").tobytes())
+
+
+def point(xy: Sequence[float]) -> QgsGeometry:
+    return QgsGeometry.fromPointXY(QgsPointXY(float(xy[0]), float(xy[1])))
+
+
+def polygons(shape: Any, network: Network, like: Table) -> QgsGeometry:
+    """Return a shapely polygon on the network's plane as a multipolygon in a table's CRS."""
+
+    def project(x: Any, y: Any) -> Any:
+        return from_lonlat(network.plane.to_lonlat(np.column_stack([x, y])), like).T
+
+    geometry = _from_wkb(transform(project, shape).wkb)
+    geometry.convertToMultiType()
+    return geometry
+
+
+def to_lonlat(xy: Points, table: Table) -> Points:
+    """Return a table's coordinates in WGS 84, or say why its CRS cannot be right."""
+    if not table.crs.isValid():
+        raise InputError(
+            tr(
+                "The layer “{layer}” has no coordinate reference system. Set the one it was "
+                "drawn in under Layer Properties ▸ Source."
+            ).format(layer=table.name)
+        )
+    try:
+        lonlat = _reproject(xy, table.crs, WGS84, table)
+    except QgsCsException:
+        raise wrong_crs(table) from None
+    on_earth = (np.abs(lonlat) <= (360, 90)).all()
+    if not (on_earth and _near_area_of_use(np.median(lonlat, axis=0), table.crs)):
+        raise wrong_crs(table)
+    return lonlat
+
+
+def lines_to_lonlat(lines: Sequence[Points], table: Table) -> list[Points]:
+    """Do ``to_lonlat`` for all of a table's lines at once, which is much faster."""
+    xy = np.concatenate(lines)
+    in_degrees = (np.abs(xy) <= (180, 90)).all() and max(np.ptp(s, axis=0).max() for s in lines) < 1
+    if in_degrees and table.crs.isValid() and not table.crs.isGeographic():
+        raise wrong_crs(table)
+    return np.split(to_lonlat(xy, table), np.cumsum([len(s) for s in lines])[:-1])
+
+
+def from_lonlat(lonlat: Points, like: Table) -> Points:
+    """Return WGS 84 coordinates in a table's CRS."""
+    return _reproject(lonlat, WGS84, like.crs, like)
+
+
+def wrong_crs(table: Table) -> InputError:
+    return InputError(
+        tr(
+            "The coordinates of “{layer}” do not fit its coordinate reference system, {crs}. Set "
+            "the one it was drawn in under Layer Properties ▸ Source."
+        ).format(layer=table.name, crs=table.crs.authid() or table.crs.description())
+    )
+
+
+def read_points(table: Table) -> Points:
+    """Return the longitude and latitude of every point, in the layer's order."""
+    if not table.holds(POINT):
+        raise InputError(tr("“{layer}” must be a layer of points.").format(layer=table.name))
+    xy = [(v.x(), v.y()) for g in table.geometries() if not g.isEmpty() for v in g.vertices()]
+    if not xy:
+        raise InputError(
+            tr("The layer “{layer}” has no points. Add some, or leave it out.").format(
+                layer=table.name
+            )
+        )
+    return to_lonlat(np.array(xy), table)
+
+
+def read_polygons(table: Table) -> list[Any]:
+    """Return a valid shapely shape in WGS 84 for each feature, or ``None`` where it has no area."""
+    if not table.holds(POLYGONS):
+        raise InputError(tr("“{layer}” must be a layer of polygons.").format(layer=table.name))
+
+    def project(x: Any, y: Any) -> Any:
+        return to_lonlat(np.column_stack([x, y]), table).T
+
+    shapes = []
+    for geometry in table.geometries():
+        parts = []
+        if not geometry.isEmpty():
+            flat = geometry.constGet().segmentize()
+            flat.dropZValue()
+            flat.dropMValue()
+            for part in QgsGeometry(flat).makeValid().asGeometryCollection():
+                if part.area() > 0:
+                    dense = part.densifyByDistance(part.length() / _EDGE_PIECES)
+                    parts.append(transform(project, shapely.wkb.loads(bytes(dense.asWkb()))))
+        shapes.append(unary_union([part.buffer(0) for part in parts]) if parts else None)
+    return shapes
+
+
+def read_area(table: Table) -> Any:
+    """Return all of a layer's polygons as one shapely shape in WGS 84."""
+    shapes = [shape for shape in read_polygons(table) if shape is not None]
+    if not shapes:
+        raise InputError(
+            tr("The layer “{layer}” has no polygons. Draw one, or leave it out.").format(
+                layer=table.name
+            )
+        )
+    return unary_union(shapes)
+
+
+def midpoints_in(network: Network, area: Any) -> Bools:
+    """Tell which streets belong to an area in WGS 84."""
+    covers = prep(area).covers
+    midpoints = network.plane.to_lonlat(network.midpoint_xy)
+    return np.array([covers(Point(at)) for at in midpoints.tolist()], dtype=bool)
+
+
+def _vertices(wkb: Any) -> Points:
+    return np.frombuffer(bytes(wkb), dtype=float, offset=9).reshape(-1, 2)
+
+
+def _from_wkb(wkb: bytes) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(wkb)
+    return geometry
+
+
+def _reproject(
+    xy: Points,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    table: Table,
+) -> Points:
+    if source == target:
+        return xy
+    geometry = line(xy)
+    geometry.transform(QgsCoordinateTransform(source, target, table.transforms))
+    return _vertices(geometry.asWkb())
+
+
+def _near_area_of_use(lonlat: Points, crs: QgsCoordinateReferenceSystem) -> bool:
+    box = crs.bounds()
+    if crs.isGeographic() or box.height() <= 0:
+        return True
+    width = box.xMaximum() - box.xMinimum()
+    width += 360 * (width < 0)  # the area crosses the antimeridian
+    east = (lonlat[0] - box.xMinimum() - width / 2 + 180) % 360 - 180
+    north = lonlat[1] - (box.yMinimum() + box.yMaximum()) / 2
+    return max(abs(east) - width / 2, abs(north) - box.height() / 2) <= _BEYOND_CRS_DEGREES

@@ -1,0 +1,68 @@
+"""The restrictions layer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.errors import InputError
+from ...algorithms.network.restrictions import Restriction
+from ...algorithms.text import tr
+from .. import styles
+from . import fields as f
+from .geometry import point, to_lonlat
+from .table import POINT, Table, as_id
+
+
+def read_restrictions(table: Table) -> list[Restriction]:
+    """Return every row, broken ones too: the engine counts those and skips them."""
+    if not table.has(f.FROM_STREET, f.TO_STREET, f.KIND):
+        if not table.features:
+            return []  # an empty GeoJSON file has no fields
+        raise InputError(
+            tr(
+                "“{layer}” is not a layer of turn restrictions: it needs the fields from_street, "
+                "to_street and kind. Use the one that the import made, or leave it out."
+            ).format(layer=table.name)
+        )
+    texts = [table.column(f.Field(field.name, str), "") for field in f.RESTRICTIONS]
+    return [
+        Restriction(
+            kind.strip().lower(),
+            as_id(from_street),
+            as_id(to_street),
+            tuple(as_id(word) for word in re.findall(r"[^\s,;\[\]]+", via)),
+            lonlat,
+        )
+        for from_street, to_street, via, kind, lonlat in zip(*texts, _places(table))
+    ]
+
+
+def restrictions_table(restrictions: Iterable[Restriction]) -> Table:
+    """Return a restrictions layer in WGS 84."""
+    rows = (
+        (
+            point(r.lonlat) if r.lonlat is not None else None,
+            [
+                int(r.from_street),
+                int(r.to_street),
+                ",".join(map(str, r.via_streets)) or None,
+                r.kind,
+            ],
+        )
+        for r in restrictions
+    )
+    return Table.of(f.RESTRICTIONS, rows, POINT, style=styles.restrictions)
+
+
+def _places(table: Table) -> list[Any]:
+    vertices = {i: g.vertexAt(0) for i, g in enumerate(table.geometries()) if not g.isEmpty()}
+    places: list[Any] = [None] * len(table.features)
+    if vertices:
+        lonlat = to_lonlat(np.array([(v.x(), v.y()) for v in vertices.values()]), table)
+        for row, place in zip(vertices, lonlat.tolist()):
+            places[row] = tuple(place)
+    return places

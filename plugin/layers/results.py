@@ -1,0 +1,92 @@
+"""The layers that show a plan: problems, zones and routes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Points
+from ...algorithms.progress import SILENT, Progress
+from ...algorithms.routing.route import Route
+from ...algorithms.zoning.outlines import outline_zones
+from .. import styles
+from . import fields as f
+from .geometry import line, polygons
+from .streets import Streets
+from .table import LINE, POLYGONS, Table
+
+
+def problems_table(streets: Streets, problems: Mapping[int, Any]) -> Table:
+    """Return a line for each street that no truck can collect."""
+    network = streets.network
+    rows = (
+        (
+            line(streets.shapes[i]),
+            [int(network.street_id[i]), network.streets[i].name or None, p.cause, p.mend],
+        )
+        for i, p in sorted(problems.items())
+    )
+    return Table.of(f.PROBLEMS, rows, LINE, streets.source.crs, styles.problems)
+
+
+def zones_table(
+    streets: Streets, routes: Sequence[Route] = (), progress: Progress = SILENT
+) -> Table:
+    """Return the outline of each zone, with its time where its route is given."""
+    network = streets.network
+    collected = network.required & np.array([cause is None for cause in streets.problem])
+    zoning = np.where(collected, streets.zoning, 0)
+    zones, place = np.unique(zoning, return_inverse=True)
+    km = np.bincount(place, network.length_m * network.sides) / 1000
+    collect_km = dict(zip(zones.tolist(), km.tolist()))
+    time_min = {route.zone: rounded(route.time_min) for route in routes}
+    rows = (
+        (
+            polygons(shape, network, streets.source),
+            [
+                int(zone),
+                streets.zone_names.get(zone),
+                rounded(collect_km[zone]),
+                time_min.get(zone),
+            ],
+        )
+        for zone, shape in sorted(outline_zones(network, zoning, progress).items())
+    )
+    style = partial(styles.zones, colours=streets.colours, names=streets.zone_names)
+    return Table.of(f.ZONES, rows, POLYGONS, streets.source.crs, style, progress)
+
+
+def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress = SILENT) -> Table:
+    """Return one line for each route."""
+
+    def row(route: Route) -> Any:
+        first, *rest = driven_shapes(streets, route)
+        figures = (route.time_min, route.collect_km, route.pass_km, route.bound_km, route.gap_pct)
+        return (
+            line(np.concatenate([first, *(shape[1:] for shape in rest)])),
+            [
+                int(route.zone),
+                streets.zone_names.get(route.zone),
+                *map(rounded, figures),
+                int(route.trip.max()),
+            ],
+        )
+
+    style = partial(styles.routes, colours=streets.colours, names=streets.zone_names)
+    return Table.of(f.ROUTES, map(row, routes), LINE, streets.source.crs, style, progress)
+
+
+def driven_shapes(streets: Streets, route: Route) -> list[Points]:
+    """Return each step's vertices, in the layer's CRS and the driving direction."""
+    return [
+        streets.shapes[street][:: 1 if forward else -1]
+        for street, forward in zip(route.street.tolist(), route.forward.tolist())
+    ]
+
+
+def rounded(figure: float | None) -> float | None:
+    """Drop the digits that would only clutter an attribute table."""
+    return None if figure is None else round(float(figure), 6)

@@ -1,0 +1,189 @@
+"""The steps layer, which with the streets layer holds everything that a report needs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...algorithms.arrays import Bools, Ints, Points
+from ...algorithms.errors import InputError
+from ...algorithms.network.geodesy import distances_m
+from ...algorithms.network.streets import Network, Street
+from ...algorithms.progress import SILENT, Progress
+from ...algorithms.reporting.plan import FinishedPlan
+from ...algorithms.routing.route import Route
+from ...algorithms.text import tr
+from ...algorithms.zoning.colours import zone_colours
+from .. import styles
+from . import fields as f
+from .geometry import line, line_parts, lines_to_lonlat
+from .results import driven_shapes, rounded
+from .streets import Streets
+from .table import LINE, Row, Table
+
+_SAME_PLACE_M = 0.5  # formats such as GeoJSON round coordinates
+
+
+def steps_table(
+    streets: Streets,
+    routes: Sequence[Route],
+    settings: str = "",
+    start_time: str = styles.DEFAULT_START_TIME,
+    progress: Progress = SILENT,
+) -> Table:
+    """Return a line for each street driven."""
+    network = streets.network
+
+    def rows() -> Iterator[Row]:
+        for route in routes:
+            columns = zip(
+                network.street_id[route.street].tolist(),
+                [network.streets[street].name or None for street in route.street],
+                ["collect" if collect else "pass" for collect in route.collect],
+                route.length_m.round(3).tolist(),
+                route.start_min.round(6).tolist(),
+                route.end_min.round(6).tolist(),
+                route.trip.tolist(),
+                route.load_kg.round(3).tolist(),
+                route.unload.astype(int).tolist(),
+            )
+            whole = [
+                streets.zone_names.get(route.zone),
+                rounded(route.time_min),
+                rounded(route.bound_km),
+                int(streets.from_osm),
+            ]
+            for seq, (shape, step) in enumerate(zip(driven_shapes(streets, route), columns), 1):
+                once = settings if settings and seq == 1 else None
+                yield line(shape), [int(route.zone), seq, *step, *whole, once]
+
+    style = partial(
+        styles.steps,
+        colours=streets.colours,
+        names=streets.zone_names,
+        start_time=start_time,
+    )
+    return Table.of(f.STEPS, rows(), LINE, streets.source.crs, style, progress)
+
+
+def read_steps(
+    table: Table, streets: Streets | None = None, progress: Progress = SILENT
+) -> FinishedPlan:
+    """Return the routes of a steps layer, over the streets given or else over those it drives."""
+    shapes = _shapes(table, progress)
+    ids = table.column(f.STREET_ID, 0)
+    if streets is None:
+        network, street = _driven_network(table, ids, shapes)
+    else:
+        network = streets.network
+        index = {street_id: i for i, street_id in enumerate(network.street_id.tolist())}
+        street = np.array([index.get(street_id, -1) for street_id in ids])
+    forward = _directions(table, network, street, shapes)
+
+    def numbers(field: f.Field) -> np.ndarray:
+        return np.array(table.column(field, np.nan), dtype=float)
+
+    collect = np.array([action.lower() == "collect" for action in table.column(f.ACTION, "")])
+    start_min, end_min = np.nan_to_num(numbers(f.START_MIN)), numbers(f.END_MIN)
+    load_kg, unload = np.nan_to_num(numbers(f.LOAD_KG)), numbers(f.UNLOAD) == 1
+    time_min, bound_km = table.column(f.TIME_MIN), table.column(f.BOUND_KM)
+    routes = []
+    for zone, rows in _rows_by_zone(table).items():
+        progress.check()
+        following = np.append(start_min[rows[1:]], start_min[rows[-1]])
+        ends = np.where(np.isnan(end_min[rows]), following, end_min[rows])
+        routes.append(
+            Route(
+                zone=zone,
+                street=street[rows],
+                forward=forward[rows],
+                collect=collect[rows],
+                length_m=network.length_m[street[rows]],
+                start_min=start_min[rows],
+                end_min=ends,
+                load_kg=load_kg[rows],
+                unload=unload[rows],
+                time_min=time_min[rows[0]] or float(ends[-1]),
+                bound_km=bound_km[rows[0]],
+            )
+        )
+    settings = next(filter(None, table.column(f.SETTINGS)), "")
+    names = {z: n for z, n in zip(table.column(f.ZONE), table.column(f.ZONE_NAME)) if n}
+    from_osm = any(table.column(f.FROM_OSM, 0))
+    plan = FinishedPlan(network, routes, settings, names, from_osm=from_osm)
+    if streets is not None:
+        plan = streets.plan(routes, settings)
+        if np.array_equal(plan.zoning[plan.zoning > 0], streets.zoning[plan.zoning > 0]):
+            return plan
+    return replace(plan, zone_names=names, colours=zone_colours(network, plan.zoning))
+
+
+def _shapes(table: Table, progress: Progress) -> list[Points]:
+    if not table.features:
+        raise InputError(
+            tr("The layer “{layer}” has no steps. Run “Solve routes” first.").format(
+                layer=table.name
+            )
+        )
+    if not (table.holds(LINE) and table.has(f.ZONE, f.SEQ, f.STREET_ID, f.ACTION)):
+        raise InputError(
+            tr(
+                "“{layer}” is not a steps layer. Run “Plan zones” or “Solve routes” first, and "
+                "use the steps that it makes."
+            ).format(layer=table.name)
+        )
+    shapes = []
+    for feature, zone, seq in zip(table.features, table.column(f.ZONE), table.column(f.SEQ)):
+        progress.check()
+        parts = line_parts(feature.geometry())
+        if len(parts) != 1 or zone is None or seq is None:
+            raise InputError(
+                tr(
+                    "Feature {feature} of “{layer}” has lost its line, zone or seq. Run “Solve "
+                    "routes” again."
+                ).format(feature=feature.id(), layer=table.name)
+            )
+        shapes += parts
+    return lines_to_lonlat(shapes, table)
+
+
+def _driven_network(table: Table, ids: list[int], shapes: list[Points]) -> tuple[Network, Ints]:
+    """Return each street once, drawn as it is first driven, and the street of each step."""
+    names = table.column(f.NAME, "")
+    _, first, street = np.unique(ids, return_index=True, return_inverse=True)
+    return Network([Street(shapes[i], ids[i], names[i]) for i in first.tolist()]), street
+
+
+def _directions(table: Table, network: Network, street: Ints, shapes: list[Points]) -> Bools:
+    """Tell which steps run as their street is drawn. The second vertex settles a loop."""
+    drawn = [network.streets[i].lonlat for i in street.tolist()]
+
+    def off_m(mine: int, theirs: int) -> np.ndarray:
+        return distances_m(
+            np.array([s[mine] for s in shapes]), np.array([s[theirs] for s in drawn])
+        )
+
+    along, against = off_m(0, 0) + off_m(-1, -1), off_m(0, -1) + off_m(-1, 0)
+    strays = np.flatnonzero((street < 0) | (np.minimum(along, against) > _SAME_PLACE_M))
+    if len(strays):
+        raise InputError(
+            tr(
+                "Steps of “{layer}” that do not lie on their street: {count} (first: feature "
+                "{feature}). Give the streets that the steps were made from, or run “Solve "
+                "routes” again."
+            ).format(layer=table.name, count=len(strays), feature=table.features[strays[0]].id())
+        )
+    is_loop = network.tail[street] == network.head[street]
+    return np.where(is_loop, off_m(1, 1) <= off_m(1, -2), along <= against)
+
+
+def _rows_by_zone(table: Table) -> dict[int, list[int]]:
+    rows = defaultdict(list)
+    order = zip(table.column(f.ZONE), table.column(f.SEQ), range(len(table.features)))
+    for zone, _, row in sorted(order):
+        rows[zone].append(row)
+    return rows

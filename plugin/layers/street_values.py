@@ -1,0 +1,84 @@
+"""Speeds, loads and extra time that differ by street, from a field or an expression."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import QgsExpression, QgsExpressionContext
+
+from ...algorithms.errors import InputError
+from ...algorithms.progress import SILENT, Progress
+from ...algorithms.text import tr
+from ..compat import plain
+from .table import Table, as_kind
+
+
+@dataclass(frozen=True)
+class StreetValues:
+    """Each text is a field's name or an expression. Blank, or NULL, means the default."""
+
+    collect_kmh: str = ""
+    pass_kmh: str = ""
+    load_kg: str = ""
+    extra_min: str = ""
+    context: QgsExpressionContext | None = None
+
+    def columns(self, table: Table, progress: Progress) -> dict[str, list[Any]]:
+        """Return a value per feature for each attribute of ``Street`` that is asked for."""
+        columns = {}
+        for name in ("collect_kmh", "pass_kmh", "load_kg", "extra_min"):
+            if getattr(self, name).strip():
+                columns[name] = self._numbers(table, name, progress)
+        if "extra_min" in columns:
+            columns["extra_min"] = [minutes or 0.0 for minutes in columns["extra_min"]]
+        return columns
+
+    def _numbers(self, table: Table, name: str, progress: Progress) -> list[float | None]:
+        text = getattr(self, name)
+        numbers = []
+        for feature, value in zip(table.features, evaluate(table, text, self.context, progress)):
+            try:
+                number = as_kind(value, float)
+                usable = number is None or number > 0 or (number == 0 and not name.endswith("kmh"))
+            except (TypeError, ValueError):
+                usable = False
+            if not usable:
+                raise InputError(
+                    tr(
+                        "“{expression}” gives “{value}” for feature {feature}. A speed must be a "
+                        "number above 0, and a load or a time 0 or more. Use NULL for the default."
+                    ).format(expression=text, value=value, feature=feature.id())
+                )
+            numbers.append(number)
+        return numbers
+
+
+def evaluate(
+    table: Table,
+    text: str,
+    context: QgsExpressionContext | None = None,
+    progress: Progress = SILENT,
+) -> list[Any]:
+    """Return the value of a field or an expression for each feature, with NULL as ``None``."""
+    is_field = table.fields.lookupField(text) >= 0
+    expression = QgsExpression(QgsExpression.quotedColumnRef(text) if is_field else text)
+    context = QgsExpressionContext() if context is None else QgsExpressionContext(context)
+    context.setFields(table.fields)
+    expression.prepare(context)
+    error = expression.parserErrorString() or expression.evalErrorString()
+    values = []
+    for feature in table.features:
+        if error:
+            break
+        progress.check()
+        context.setFeature(feature)
+        values.append(plain(expression.evaluate(context)))
+        error = expression.evalErrorString()
+    if error:
+        raise InputError(
+            tr("The expression “{expression}” cannot be worked out: {error}").format(
+                expression=text, error=error.strip()
+            )
+        )
+    return values

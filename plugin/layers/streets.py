@@ -1,0 +1,134 @@
+"""A streets layer as the engine sees it, and the way back to a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Bools, Ints, Points
+from ...algorithms.network.streets import Network, Street
+from ...algorithms.progress import SILENT, Progress
+from ...algorithms.reporting.plan import FinishedPlan
+from ...algorithms.routing.route import Route
+from ...algorithms.zoning.colours import zone_colours
+from .. import styles
+from . import fields as f
+from .geometry import line
+from .table import LINE, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Arrays and lists have an entry per street of the network.
+
+    A feature gives several streets when it has several parts or another street ends on its side.
+    """
+
+    network: Network
+    source: Table  # gives the CRS, and the user's own fields
+    row: Ints  # the street's place in source.features
+    shapes: list[Points]  # in the source's CRS
+    zoning: Ints
+    locked: Bools
+    problem: list[str | None]
+    zone_names: Mapping[int, str]
+
+    @classmethod
+    def new(cls, streets: Sequence[Street], osm_ids: Sequence[int] | None = None) -> Streets:
+        """Return streets that come from no layer, in WGS 84."""
+        none = np.zeros(len(streets), dtype=int)
+        if osm_ids is None:
+            source, row = Table.of([], [(None, [])], LINE), none
+        else:
+            ways, row = np.unique(osm_ids, return_inverse=True)
+            source = Table.of([f.OSM_ID], ((None, [way]) for way in ways.tolist()), LINE)
+        return cls(
+            network=Network(streets),
+            source=source,
+            row=row,
+            shapes=[street.lonlat for street in streets],
+            zoning=none,
+            locked=none.astype(bool),
+            problem=[None] * len(streets),
+            zone_names={},
+        )
+
+    @property
+    def from_osm(self) -> bool:
+        return self.source.has(f.OSM_ID)
+
+    @cached_property
+    def feature_id(self) -> Ints:
+        return np.array([feature.id() for feature in self.source.features])[self.row]
+
+    @cached_property
+    def colours(self) -> dict[int, str]:
+        return zone_colours(self.network, self.zoning)
+
+    @property
+    def kept(self) -> Ints:
+        """The zones of the locked streets, and 0 elsewhere."""
+        return np.where(self.locked, self.zoning, 0)
+
+    def with_problems(self, problems: Mapping[int, Any]) -> Streets:
+        """Return the streets with these problems, by street, and no others."""
+        causes = [problems[i].cause if i in problems else None for i in range(len(self.network))]
+        return replace(self, problem=causes)
+
+    def with_zoning(self, zoning: Ints, names: Mapping[int, str] | None = None) -> Streets:
+        """Return the streets in other zones. Zones keep their names unless these are given."""
+        return replace(
+            self,
+            zoning=np.where(self.kept > 0, self.kept, zoning),
+            zone_names=self.zone_names if names is None else names,
+        )
+
+    def with_new_zones(self, zoning: Ints) -> Streets:
+        """Return the streets in zones made from nothing: only locked streets keep a name alive."""
+        kept = set(self.kept.tolist())
+        return self.with_zoning(zoning, {z: n for z, n in self.zone_names.items() if z in kept})
+
+    def plan(self, routes: Sequence[Route], settings: str = "") -> FinishedPlan:
+        """Return these routes with all that a report tells of them."""
+        return FinishedPlan(
+            self.network,
+            routes,
+            settings,
+            zone_names=self.zone_names,
+            colours=self.colours,
+            problems={street: cause for street, cause in enumerate(self.problem) if cause},
+            from_osm=self.from_osm,
+        )
+
+    def table(self, progress: Progress = SILENT) -> Table:
+        """Return a streets layer: the plugin's fields, and then the user's own."""
+        network, zones = self.network, self.zoning.tolist()
+        columns: dict[f.Field, Sequence[Any]] = {
+            f.STREET_ID: network.street_id.tolist(),
+            f.NAME: [street.name or None for street in network.streets],
+            f.CATEGORY: [street.category or None for street in network.streets],
+            f.ONEWAY: network.oneway.tolist(),
+            f.REQUIRED: network.required.astype(int).tolist(),
+            f.PROBLEM: self.problem,
+            f.ZONE: [zone or None for zone in zones],
+            f.LOCKED: self.locked.astype(int).tolist(),
+            f.LENGTH_M: network.length_m.round(3).tolist(),
+            f.SIDES: network.sides.tolist(),
+        }
+        if self.zone_names or self.source.has(f.ZONE_NAME):
+            columns[f.ZONE_NAME] = [self.zone_names.get(zone) for zone in zones]
+        ours = {field.index_in(self.source.fields) for field in columns}
+        own = [i for i in range(self.source.fields.count()) if i not in ours]
+
+        def rows() -> Any:
+            for shape, row, values in zip(self.shapes, self.row.tolist(), zip(*columns.values())):
+                feature = self.source.features[row]
+                yield line(shape), [*values, *(feature.attribute(i) for i in own)]
+
+        fields = [*columns, *(self.source.fields.at(i) for i in own)]
+        style = partial(styles.streets, colours=self.colours, names=self.zone_names)
+        return Table.of(fields, rows(), LINE, self.source.crs, style, progress)

@@ -1,0 +1,199 @@
+"""A layer's contents in memory: what every reader takes and every writer returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsMemoryProviderUtils,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...algorithms.errors import InputError
+from ...algorithms.progress import SILENT, Progress
+from ...algorithms.text import tr
+from ..compat import plain
+from .fields import Field
+
+WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
+POINT = QgsWkbTypes.Type.Point
+LINE = QgsWkbTypes.Type.LineString
+POLYGONS = QgsWkbTypes.Type.MultiPolygon
+NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
+
+Style = Callable[[QgsVectorLayer], None]
+Row = tuple[Any, Sequence[Any]]  # a QgsGeometry or None, and a value per field
+
+_YES_NO = {"true": 1, "t": 1, "yes": 1, "false": 0, "f": 0, "no": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Independent of the layer it came from, so any thread may use it."""
+
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+    features: list[QgsFeature]
+    name: str = ""  # of the layer it was read from, for messages
+    style: Style | None = None
+    transforms: QgsCoordinateTransformContext = field(default_factory=QgsCoordinateTransformContext)
+
+    @classmethod
+    def read(cls, source: Any, progress: Progress = SILENT) -> Table:
+        """Copy a vector layer, with its unsaved edits, or a Processing source."""
+        features = []
+        for feature in source.getFeatures():
+            progress.check()
+            features.append(feature)
+        return cls(
+            source.fields(), source.wkbType(), source.sourceCrs(), features, source.sourceName()
+        )
+
+    @classmethod
+    def of(
+        cls,
+        fields: Iterable[Field | QgsField],
+        rows: Iterable[Row],
+        wkb_type: Any = NO_GEOMETRY,
+        crs: QgsCoordinateReferenceSystem = WGS84,
+        style: Style | None = None,
+        progress: Progress = SILENT,
+    ) -> Table:
+        """Build a table from plain Python values.
+
+        A field whose name is taken by an earlier one, in any letter case, gets a number after it.
+        """
+        named = _distinct(f.make() if isinstance(f, Field) else f for f in fields)
+        features = []
+        for geometry, values in rows:
+            progress.check()
+            feature = QgsFeature(named, len(features) + 1)
+            if geometry is not None:
+                feature.setGeometry(geometry)
+            feature.setAttributes(list(values))
+            features.append(feature)
+        return cls(named, wkb_type, crs, features, style=style)
+
+    def has(self, *fields: Field) -> bool:
+        return all(f.index_in(self.fields) >= 0 for f in fields)
+
+    def holds(self, wkb_type: Any) -> bool:
+        """Tell whether the geometries are of this family: points, lines or polygons."""
+        kind = QgsWkbTypes.geometryType
+        if QgsWkbTypes.flatType(self.wkb_type) == QgsWkbTypes.Type.Unknown:
+            return any(f.geometry().type() == kind(wkb_type) for f in self.features)
+        return kind(self.wkb_type) == kind(wkb_type)
+
+    def column(self, field: Field, default: Any = None) -> list[Any]:
+        """Return a field's values as its own kind, with the default for NULL or no such field."""
+        index = field.index_in(self.fields)
+        if index < 0:
+            return [default] * len(self.features)
+        values = []
+        for feature in self.features:
+            value = feature.attribute(index)
+            try:
+                value = as_kind(value, field.kind)
+            except (TypeError, ValueError):
+                raise InputError(
+                    tr(
+                        "The field “{field}” of “{layer}” holds “{value}” at feature {feature}, "
+                        "which is not a number of the kind it needs. Correct or clear that value."
+                    ).format(field=field.name, layer=self.name, value=value, feature=feature.id())
+                ) from None
+            values.append(default if value is None else value)
+        return values
+
+    def ids(self, field: Field) -> list[int]:
+        """Return a field's whole numbers above 0, with 0 for anything else."""
+        return [as_id(text) for text in self.column(replace(field, kind=str))]
+
+    def fit_for_geopackage(self) -> Table:
+        """Rename the fields that a GeoPackage would take for its own key or geometry column."""
+        taken = {name.lower() for name in self.fields.names()}
+        fields = QgsFields()
+        for index, old in enumerate(self.fields):
+            new, name = QgsField(old), old.name().lower()
+            if name == "geom" or (name == "fid" and not self._is_key(index)):
+                new.setName(_free_name(old.name(), taken))
+            fields.append(new)
+        return replace(self, fields=fields)
+
+    def to_layer(self, name: str) -> QgsVectorLayer:
+        """Return a styled temporary layer."""
+        layer = QgsMemoryProviderUtils.createMemoryLayer(name, self.fields, self.wkb_type, self.crs)
+        layer.dataProvider().addFeatures(self.features)
+        layer.updateExtents()
+        if self.style:
+            self.style(layer)
+        return layer
+
+    def geometries(self) -> list[QgsGeometry]:
+        return [feature.geometry() for feature in self.features]
+
+    def _is_key(self, index: int) -> bool:
+        values = [feature.attribute(index) for feature in self.features]
+        return all(type(v) is int and v >= 0 for v in values) and len(set(values)) == len(values)
+
+
+def as_kind(value: Any, kind: type) -> Any:
+    """Return an attribute as ``int``, ``float`` or ``str``, or ``None`` where it is blank.
+
+    Formats without types, such as CSV and KML, hand numbers over as text.
+    """
+    value = plain(value)
+    if value is None or (type(value) is kind and kind is int):
+        return value
+    if kind is str:
+        return str(value) or None
+    if isinstance(value, str):
+        value = _YES_NO.get(value.strip().lower(), value.strip())
+        if value == "":
+            return None
+    number = float(value)
+    if math.isnan(number):
+        return None
+    if math.isinf(number) or (kind is int and not (number.is_integer() and abs(number) < 2**62)):
+        raise ValueError(value)
+    return kind(number)
+
+
+def as_id(value: Any) -> int:
+    """Return a whole number above 0, or else 0, which no street and no zone has."""
+    try:
+        return max(as_kind(value, int) or 0, 0)
+    except ValueError:
+        return 0
+
+
+def _distinct(fields: Iterable[QgsField]) -> QgsFields:
+    copies = [QgsField(f) for f in fields]
+    taken = {f.name().lower() for f in copies}
+    seen: set[str] = set()
+    named = QgsFields()
+    for copy in copies:
+        if copy.name().lower() in seen:
+            copy.setName(_free_name(copy.name(), taken))
+        seen.add(copy.name().lower())
+        named.append(copy)
+    return named
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """Return the name with the first number after it that is free, and mark that as taken."""
+    number = 1
+    while f"{name}_{number}".lower() in taken:
+        number += 1
+    taken.add(f"{name}_{number}".lower())
+    return f"{name}_{number}"

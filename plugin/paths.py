@@ -1,0 +1,7 @@
+"""Where the plugin's own files are."""
+
+from pathlib import Path
+
+RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+ICON = RESOURCES / "icons" / "wastezones.svg"
+MODELS = RESOURCES / "models"

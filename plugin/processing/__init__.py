@@ -1,0 +1,1 @@
+"""The Processing provider, and a module for each algorithm."""

@@ -1,0 +1,104 @@
+"""What every algorithm shares."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...algorithms.errors import Cancelled, WasteZonesError
+from ...algorithms.text import tr
+from ..packages import require_packages
+from ..paths import ICON
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Group(Enum):
+    """The toolbox's folders, numbered in the order of the work."""
+
+    STREETS = "streets"
+    PLAN = "plan"
+    STAGES = "stages"
+    HAND_ON = "handon"
+
+    @property
+    def label(self) -> str:
+        return {
+            Group.STREETS: tr("1. Streets"),
+            Group.PLAN: tr("2. Plan"),
+            Group.STAGES: tr("3. Stage by stage"),
+            Group.HAND_ON: tr("4. Hand on"),
+        }[self]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives its id, its texts, its parameters and ``compute``.
+
+    Its module must import the engine and ``layers`` inside ``compute``, so that the toolbox loads
+    where a package is missing.
+    """
+
+    ID: ClassVar[str]
+    GROUP: ClassVar[Group]
+
+    def parameters(self) -> list[Any]:
+        """Return the definitions of the parameters, and of any outputs that are plain values."""
+        raise NotImplementedError
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        """Return the outputs by name. Each ``Table`` among them is written and styled."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def group(self) -> str:
+        return self.GROUP.label
+
+    def groupId(self) -> str:
+        return self.GROUP.value
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def tags(self) -> list[str]:
+        return tr("waste,refuse,garbage,collection,truck,street,zone,route").split(",")
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in self.parameters():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        try:
+            require_packages()
+            from .job import Job
+            from .outputs import refuse_overwriting, write_outputs
+
+            job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
+            refuse_overwriting(job)
+            return write_outputs(job, self.compute(job))
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except WasteZonesError as error:
+            raise QgsProcessingException(str(error)) from None

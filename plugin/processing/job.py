@@ -1,0 +1,205 @@
+"""One run of an algorithm: its parameters as the engine wants them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+)
+
+from ...algorithms import settings
+from ...algorithms.errors import InputError
+from ...algorithms.network.restrictions import Restriction
+from ...algorithms.progress import Progress
+from ...algorithms.reporting.plan import FinishedPlan
+from ..compat import plain
+from ..layers.geometry import read_area, read_points
+from ..layers.knodes import KNodes, read_knodes
+from ..layers.read_streets import read_streets, require_within_limit
+from ..layers.restrictions import read_restrictions
+from ..layers.steps import read_steps
+from ..layers.street_values import StreetValues
+from ..layers.streets import Streets
+from ..layers.table import Table
+
+if TYPE_CHECKING:
+    from ...algorithms.routing.router import Router
+
+
+class Job:
+    """A shared parameter that the algorithm does not declare reads as its default."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
+        self.feedback = feedback
+        self.progress = Progress(
+            on_fraction=lambda fraction: feedback.setProgress(100 * fraction),
+            info=feedback.pushInfo,
+            warn=feedback.pushWarning,
+            is_cancelled=feedback.isCanceled,
+        )
+
+    def declares(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def given(self, name: str) -> bool:
+        """Tell whether an optional input was filled in, or an optional output is wanted."""
+        value = plain(self.parameters.get(name))
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            return value.sink.isActive() and value.sink.staticValue() != ""
+        return self.declares(name) and value is not None and value != ""
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def integer(self, name: str) -> int:
+        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+
+    def flag(self, name: str) -> bool:
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        """Return a string, a field's name, an expression or an input file; blank for none."""
+        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def path(self, name: str) -> Path | None:
+        """Return an output file or folder, or ``None`` where it is skipped."""
+        if not self.given(name):
+            return None
+        return Path(self.algorithm.parameterAsFileOutput(self.parameters, name, self.context))
+
+    def source(self, name: str) -> Any:
+        """Return an input layer, or ``None`` where an optional one was left out."""
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is not None:
+            # The readers mend or report what QGIS would call invalid, such as a line of no length.
+            source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+        elif self.given(name) or name == "INPUT":
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def table(self, name: str) -> Table | None:
+        source = self.source(name)
+        if source is None:
+            return None
+        return replace(
+            Table.read(source, self.progress), transforms=self.context.transformContext()
+        )
+
+    def needed_table(self, name: str) -> Table:
+        table = self.table(name)
+        if table is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return table
+
+    def points(self, name: str) -> tuple[settings.LonLat, ...]:
+        table = self.table(name)
+        return tuple((lon, lat) for lon, lat in read_points(table).tolist()) if table else ()
+
+    def area(self, name: str = "AREA") -> Any:
+        """Return a shapely shape in WGS 84, or ``None``."""
+        table = self.table(name)
+        return read_area(table) if table else None
+
+    def expression_context(self, name: str = "INPUT") -> Any:
+        source = self.source(name)
+        return self.algorithm.createExpressionContext(self.parameters, self.context, source)
+
+    def streets(self, name: str = "INPUT") -> Streets:
+        source = self.source(name)
+        if source is not None:
+            require_within_limit(source.featureCount(), source.sourceName())
+        return read_streets(self.needed_table(name), self.street_values(name), self.progress)
+
+    def street_values(self, name: str = "INPUT") -> StreetValues:
+        return StreetValues(
+            collect_kmh=self.text("STREET_COLLECT_KMH"),
+            pass_kmh=self.text("STREET_PASS_KMH"),
+            load_kg=self.text("STREET_LOAD_KG"),
+            extra_min=self.text("STREET_EXTRA_MIN"),
+            context=self.expression_context(name),
+        )
+
+    def steps(self, name: str = "STEPS", streets: Streets | None = None) -> FinishedPlan:
+        return read_steps(self.needed_table(name), streets, self.progress)
+
+    def restrictions(self) -> list[Restriction]:
+        table = self.table("RESTRICTIONS")
+        return read_restrictions(table) if table else []
+
+    def knodes(self, streets: Streets) -> KNodes | None:
+        table = self.table("KNODES")
+        return read_knodes(table, streets, self.progress) if table else None
+
+    def router(self, streets: Streets) -> Router:
+        from ...algorithms.routing.router import Router
+
+        return Router(streets.network, self.restrictions(), self.rules(), self.progress.part(0, 0))
+
+    def rules(self) -> settings.Rules:
+        numbers = (
+            *("COLLECT_KMH", "PASS_KMH", "ACROSS_DELAY_S", "WITH_DELAY_S", "U_TURN_DELAY_S"),
+            *("KG_PER_KM", "DAY_FACTOR", "CAPACITY_KG", "UNLOAD_MIN"),
+        )
+        return settings.Rules(
+            depots=self.points("DEPOT"),
+            tips=self.points("TIP"),
+            straight_area=self.area("STRAIGHT_AREA"),
+            starts=self.points("START_POINTS"),
+            **self._declared(
+                u_turns=("U_TURNS", settings.UTurns),
+                driving_side=("DRIVING_SIDE", settings.DrivingSide),
+                return_to_start=("RETURN_TO_START", bool),
+                **{name.lower(): (name, float) for name in numbers},
+            ),
+        )
+
+    def search(self) -> settings.Search:
+        return settings.Search(
+            **self._declared(
+                effort=("EFFORT", settings.Effort),
+                seed=("SEED", int),
+                time_limit_s=("TIME_LIMIT", float),
+                formulation=("FORMULATION", settings.Formulation),
+                solver=("SOLVER", settings.Solver),
+            )
+        )
+
+    def balancing(self) -> settings.Balancing:
+        return settings.Balancing(
+            **self._declared(
+                measure=("BALANCE_BY", settings.Measure), few_changes=("FEW_CHANGES", bool)
+            )
+        )
+
+    def shift(self) -> settings.Shift:
+        return settings.Shift(
+            **self._declared(hours=("SHIFT_HOURS", float), margin_min=("MARGIN_MIN", float))
+        )
+
+    def _declared(self, **wanted: tuple[str, Any]) -> dict[str, Any]:
+        """Read each (parameter, type) that the algorithm declares. Other types are enums."""
+        readers = {float: self.number, int: self.integer, bool: self.flag}
+        return {
+            keyword: kind(readers.get(kind, self.choice)(name))
+            for keyword, (name, kind) in wanted.items()
+            if self.declares(name)
+        }

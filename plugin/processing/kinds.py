@@ -1,0 +1,98 @@
+"""Makers for each kind of parameter. None lets a parameter go without help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterNumber,
+)
+
+Parameter = QgsProcessingParameterDefinition
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def helped(parameter: Parameter, help_text: str) -> Parameter:
+    parameter.setHelp(help_text)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    """Put these under the dialog's Advanced heading."""
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def source(name: str, label: str, help_text: str, kind: Any, optional: bool = False) -> Parameter:
+    return helped(
+        QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), help_text
+    )
+
+
+def sink(
+    name: str, label: str, help_text: str, kind: Any, optional: bool = False, create: bool = True
+) -> Parameter:
+    """Return an output layer. An optional one can be skipped, and is unless ``create``."""
+    return helped(
+        QgsProcessingParameterFeatureSink(name, label, kind, None, optional, create), help_text
+    )
+
+
+def number(
+    name: str,
+    label: str,
+    help_text: str,
+    default: float | None,
+    minimum: float = 0.0,
+    maximum: float = 1e9,
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, False, minimum, maximum)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return helped(parameter, help_text)
+
+
+def integer(
+    name: str,
+    label: str,
+    help_text: str,
+    default: int | None,
+    minimum: int = 0,
+    maximum: int = 2**31 - 1,
+    optional: bool = False,
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return helped(
+        QgsProcessingParameterNumber(name, label, kind, default, optional, minimum, maximum),
+        help_text,
+    )
+
+
+def choice(
+    name: str, label: str, help_text: str, options: Sequence[str], default: int = 0
+) -> Parameter:
+    return helped(
+        QgsProcessingParameterEnum(name, label, list(options), defaultValue=int(default)), help_text
+    )
+
+
+def flag(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def expression(name: str, label: str, help_text: str, parent: str = "INPUT") -> Parameter:
+    """Return an optional field or expression over the parent layer."""
+    return helped(QgsProcessingParameterExpression(name, label, None, parent, True), help_text)

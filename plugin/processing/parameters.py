@@ -1,0 +1,191 @@
+"""The inputs and outputs that several algorithms have. ``Job`` reads them."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterDateTime, QgsProcessingParameterFileDestination
+from qgis.PyQt.QtCore import QTime
+
+from ...algorithms.settings import MAX_ZONES, Balancing, Search, Shift
+from ...algorithms.text import tr
+from ..styles import DEFAULT_START_TIME
+from . import kinds
+from .kinds import Parameter
+
+
+def streets() -> Parameter:
+    return kinds.source(
+        "INPUT",
+        tr("Streets"),
+        tr("A streets layer: imported, prepared, or made by any later stage. It is not changed."),
+        kinds.LINES,
+    )
+
+
+def restrictions() -> Parameter:
+    return kinds.source(
+        "RESTRICTIONS",
+        tr("Turn restrictions"),
+        tr("The turns that a truck may not make. The OpenStreetMap import makes this layer."),
+        kinds.TABLE,
+        optional=True,
+    )
+
+
+def steps(name: str = "STEPS") -> Parameter:
+    return kinds.source(
+        name, tr("Steps"), tr("The steps layer of “Plan zones” or “Solve routes”."), kinds.LINES
+    )
+
+
+def area(optional: bool = True) -> Parameter:
+    return kinds.source(
+        "AREA",
+        tr("Service area"),
+        tr(
+            "Polygons in any CRS. A street is collected when its midpoint lies inside; the "
+            "others may still be driven."
+        ),
+        kinds.POLYGONS,
+        optional,
+    )
+
+
+def knodes(optional: bool = False) -> Parameter:
+    return kinds.source(
+        "KNODES",
+        tr("K-nodes"),
+        tr(
+            "A point for each zone, in any CRS. The zone grows from the nearest street to "
+            "collect. It takes its number from the point's “zone” field, or else from the "
+            "layer's order."
+        ),
+        kinds.POINTS,
+        optional,
+    )
+
+
+def zone_count(optional: bool = False) -> Parameter:
+    return kinds.integer(
+        "ZONE_COUNT",
+        tr("Number of zones"),
+        tr("There is one zone for each truck."),
+        None,
+        minimum=0 if optional else 1,
+        maximum=MAX_ZONES,
+        optional=optional,
+    )
+
+
+def shift_hours() -> Parameter:
+    return kinds.number(
+        "SHIFT_HOURS",
+        tr("Shift (hours)"),
+        tr("The working day that the longest route must fit."),
+        Shift.hours,
+        minimum=0.01,
+        maximum=1000,
+    )
+
+
+def margin_min() -> Parameter:
+    return kinds.number(
+        "MARGIN_MIN",
+        tr("Margin (minutes)"),
+        tr("The part of the shift that is kept free, for breaks and delays."),
+        Shift.margin_min,
+    )
+
+
+def seed() -> Parameter:
+    return kinds.integer(
+        "SEED",
+        tr("Seed"),
+        tr("The same input and seed give the same result. Another seed gives an alternative."),
+        Search.seed,
+    )
+
+
+def balance_by() -> Parameter:
+    return kinds.choice(
+        "BALANCE_BY",
+        tr("Balance by"),
+        tr("What is made equal among the zones."),
+        [tr("Working time"), tr("Collected length"), tr("Load")],
+        Balancing.measure,
+    )
+
+
+def start_time() -> Parameter:
+    return kinds.helped(
+        QgsProcessingParameterDateTime(
+            "START_TIME",
+            tr("Start time"),
+            QgsProcessingParameterDateTime.Type.Time,
+            QTime.fromString(DEFAULT_START_TIME, "HH:mm"),
+        ),
+        tr("When the trucks set off. The Temporal Controller plays the steps from this time."),
+    )
+
+
+def streets_output(label: str = "") -> Parameter:
+    return kinds.sink(
+        "OUTPUT",
+        label or tr("Zoned streets"),
+        tr("The streets, with your own fields. Any other stage takes this layer."),
+        kinds.LINES,
+    )
+
+
+def restrictions_output() -> Parameter:
+    return kinds.sink(
+        "RESTRICTIONS",
+        tr("Turn restrictions"),
+        tr("A point for each turn restriction. Add or delete points to change them."),
+        kinds.POINTS,
+        optional=True,
+    )
+
+
+def problems_output() -> Parameter:
+    return kinds.sink(
+        "PROBLEMS",
+        tr("Problems"),
+        tr("The streets that need your attention, each with the cause and the likely mend."),
+        kinds.LINES,
+        optional=True,
+    )
+
+
+def zones_output(name: str = "ZONES") -> Parameter:
+    return kinds.sink(
+        name, tr("Zones"), tr("A polygon for each zone."), kinds.POLYGONS, name != "OUTPUT"
+    )
+
+
+def routes_output() -> Parameter:
+    return kinds.sink(
+        "ROUTES",
+        tr("Routes"),
+        tr("A line for each zone, with its time, its lengths and its proven lower bound."),
+        kinds.LINES,
+        optional=True,
+    )
+
+
+def steps_output() -> Parameter:
+    return kinds.sink(
+        "STEPS",
+        tr("Steps"),
+        tr("A line for each street driven, in order. Reports, route books and GPX need it."),
+        kinds.LINES,
+        optional=True,
+    )
+
+
+def report_output(optional: bool = False) -> Parameter:
+    return kinds.helped(
+        QgsProcessingParameterFileDestination(
+            "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=optional
+        ),
+        tr("One page with the plan's map and figures, to read in a browser or to print."),
+    )

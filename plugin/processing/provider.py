@@ -1,0 +1,61 @@
+"""The Waste Zones folder of the Processing toolbox."""
+
+from __future__ import annotations
+
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ...algorithms.text import tr
+from ..packages import REQUIRED
+from ..paths import ICON, MODELS
+from .base import Algorithm
+
+PROVIDER_ID = "wastezones"
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return PROVIDER_ID
+
+    def name(self) -> str:
+        return tr("Waste Zones")
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in algorithm_classes():
+            self.addAlgorithm(algorithm())
+        for path in sorted(MODELS.glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                model.setSourceFilePath(str(path))
+                self.addAlgorithm(model)
+
+
+def algorithm_classes() -> list[type[Algorithm]]:
+    """Return the algorithms that this package's modules define."""
+    found = []
+    for entry in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        try:
+            module = import_module(f".{entry.name}", __package__)
+        except ImportError as error:
+            if (error.name or "").partition(".")[0] in REQUIRED:
+                continue  # a helper of compute(), which will say how to install the package
+            raise
+        found += [
+            value
+            for value in vars(module).values()
+            if isinstance(value, type)
+            and issubclass(value, Algorithm)
+            and value.__module__ == module.__name__
+            and hasattr(value, "ID")
+        ]
+    return found
