@@ -34,7 +34,7 @@ class Circuit:
 class CircuitStatistics:
     """The columns of the paper's Table 1."""
 
-    count: int
+    circuit_count: int
     mean_streets: float
     mean_km: float
     longest_km: float
@@ -46,7 +46,7 @@ class CircuitStatistics:
             return cls(0, 0.0, 0.0, 0.0, 0.0)
         lengths_m = [circuit.length_m for circuit in circuits]
         return cls(
-            count=len(circuits),
+            circuit_count=len(circuits),
             mean_streets=fmean(len(circuit.streets) for circuit in circuits),
             mean_km=fmean(lengths_m) / 1000,
             longest_km=max(lengths_m) / 1000,

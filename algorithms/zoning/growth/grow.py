@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Ints, Points
 from ...network.circuits import Circuit, find_circuits
 from ...progress import SILENT, Progress
+from ...text import tr
 from .options import Criterion, Growth, Sampling, Unit
 from .scales import Chooser, Scales
 from .seeds import starting_streets
@@ -45,6 +46,7 @@ def grow_zones(
     kept = np.zeros(len(network), dtype=int) if kept is None else kept
     numbers = np.arange(1, len(knodes_xy) + 1) if numbers is None else np.asarray(numbers)
     starts = starting_streets(router, knodes_xy, numbers, kept, progress)
+    _warn_of_unused(options, progress)
 
     circuits: list[Circuit] = []
     if options.unit == Unit.CIRCUITS or options.criterion == Criterion.TOTAL:
@@ -65,11 +67,26 @@ def grow_zones(
         loop.grow(np.arange(len(zones)))
     loop.recorder.record(loop.step, always=True)
     return Grown(
+        options=options,
         zoning=np.where(kept > 0, kept, territory.zoning),
         zones=np.array([zone.number for zone in zones]),
         boxed_in=loop.first_boxed_in,
         samples=loop.recorder.samples,
     )
+
+
+def _warn_of_unused(options: Growth, progress: Progress) -> None:
+    if options.criterion == Criterion.POSTMAN and (options.postman_every or options.feedback):
+        progress.warn(
+            tr(
+                "The postman criterion solves a tour at every step, so the steps between tours "
+                "and the feedback have no effect."
+            )
+        )
+    elif options.feedback and not options.postman_every:
+        progress.warn(
+            tr("The feedback has no effect until you set the steps between postman tours.")
+        )
 
 
 def _units(router: Router, circuits: Sequence[Circuit], options: Growth) -> Units:

@@ -44,6 +44,14 @@ class Feedback(IntEnum):
     F4 = 4
 
 
+class Comparison(IntEnum):
+    """What to vary, to draw several growths on one chart."""
+
+    NONE = 0
+    FEEDBACK = 1  # as in the paper's Figure 7
+    FACTOR = 2  # as in its Figure 9
+
+
 @dataclass(frozen=True)
 class Growth:
     """One of the paper's heuristics."""
@@ -61,6 +69,11 @@ class Growth:
         if self.postman_every < 0:
             raise InputError(tr("The steps between postman tours cannot be negative."))
 
+    @property
+    def consults_postman(self) -> bool:
+        """Whether a postman's tour corrects a lighter criterion every so many steps."""
+        return self.postman_every > 0 and self.criterion != Criterion.POSTMAN
+
 
 @dataclass(frozen=True)
 class Sampling:
@@ -72,3 +85,18 @@ class Sampling:
     def __post_init__(self) -> None:
         if self.every < 1:
             raise InputError(tr("The steps between samples must be 1 or more."))
+
+
+def option_names() -> dict[type[IntEnum], list[str]]:
+    """Return what a planner reads for each choice, in the order of its values."""
+    return {
+        Unit: [tr("Streets"), tr("Circuits")],
+        Distance: [tr("Average"), tr("Farthest")],
+        Criterion: [tr("Partial weight"), tr("Total weight"), tr("Postman's time")],
+        Feedback: [tr("No feedback"), "F1", "F2", "F3", "F4"],
+        Comparison: [
+            tr("Nothing"),
+            tr("The feedback functions F1 to F4"),
+            tr("Total weight with factors 3, 5 and 9"),
+        ],
+    }

@@ -30,13 +30,14 @@ class Scales:
         progress: Progress,
     ) -> None:
         self._progress = progress
-        self._length_m = router.network.length_m
+        network = router.network
+        self._collect_m = network.length_m * network.sides
         self._postmen = [PostmanWeight(router) for _ in range(zone_count)]
         self._weights: Sequence[Weight] = self._postmen
         if options.criterion == Criterion.PARTIAL:
             self._weights = [PartialWeight(router.collect_min) for _ in range(zone_count)]
         elif options.criterion == Criterion.TOTAL:
-            optional_min = self._length_m * 0.06 / (router.rules.collect_kmh * options.factor)
+            optional_min = network.length_m * 0.06 / (router.rules.collect_kmh * options.factor)
             circuit_of = shortest_by_street(circuits)
             self._weights = [
                 TotalWeight(router.collect_min, optional_min, circuit_of) for _ in range(zone_count)
@@ -53,7 +54,7 @@ class Scales:
             self._weights[zone].add(streets)
         self.weight_min[zone] = self._weights[zone].minutes
         self.street_count[zone] += len(streets)
-        self.collect_km[zone] += sum(self._length_m[street] for street in streets) / 1000
+        self.collect_km[zone] += sum(self._collect_m[street] for street in streets) / 1000
 
     def postman_min(self, zones: Ints) -> Floats:
         """Return the time of a fast tour of each of these zones."""
@@ -69,7 +70,7 @@ class Chooser:
 
     def __init__(self, scales: Scales, options: Growth) -> None:
         self._scales = scales
-        self._every = 0 if options.criterion == Criterion.POSTMAN else options.postman_every
+        self._every = options.postman_every if options.consults_postman else 0
         self._feedback = FUNCTIONS.get(options.feedback)
         self._factor = options.factor
         # The paper's postman cost and total weight multiply collected length by F_obl, and its

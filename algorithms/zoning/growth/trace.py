@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...text import tr
-from .options import Sampling
+from .options import Growth, Sampling
 from .scales import Scales
 
 
@@ -22,6 +22,13 @@ class Sample:
     weight_min: Floats
     time_min: Floats | None  # of a fast tour, where it was asked for
     boxed_in: Bools
+
+    @property
+    def difference_min(self) -> Floats:
+        """Each zone's time less the shortest."""
+        if self.time_min is None:
+            raise ValueError("The growth was sampled without the postman.")
+        return self.time_min - self.time_min.min()
 
 
 @dataclass(frozen=True)
@@ -38,10 +45,26 @@ class BoxedIn:
 class Grown:
     """The result of a growth."""
 
+    options: Growth
     zoning: Ints
     zones: Ints  # their numbers: each k-node's, then those with locked streets but no k-node
     boxed_in: BoxedIn | None
     samples: list[Sample]
+
+    @property
+    def coverage_pct(self) -> float:
+        """The share that had a zone when the first was boxed in: all, if none was."""
+        return self.boxed_in.coverage_pct if self.boxed_in else 100.0
+
+    @property
+    def early_samples(self) -> list[Sample]:
+        """The samples until the first zone was boxed in, where the paper stops measuring."""
+        return [s for s in self.samples if not self.boxed_in or s.step <= self.boxed_in.step]
+
+    @property
+    def usual_difference_min(self) -> float:
+        """The mean, over the early samples, of the largest difference between two zones' times."""
+        return float(np.mean([sample.difference_min.max() for sample in self.early_samples]))
 
     @property
     def verdict(self) -> str:

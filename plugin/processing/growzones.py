@@ -1,0 +1,248 @@
+"""Grows a zone from each k-node, by any of the paper's heuristics."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from enum import IntEnum
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+
+from ...algorithms.errors import InputError
+from ...algorithms.progress import SILENT
+from ...algorithms.text import tr
+from ...algorithms.zoning.growth.options import (
+    Comparison,
+    Criterion,
+    Distance,
+    Feedback,
+    Growth,
+    Sampling,
+    Unit,
+    option_names,
+)
+from . import kinds, parameters
+from .base import Algorithm, Group
+from .route_options import route_options, speeds, turns
+
+if TYPE_CHECKING:
+    from ...algorithms.routing.router import Router
+    from ..layers.streets import Streets
+    from .job import Job
+
+_PER_STREET = ("STREET_COLLECT_KMH", "STREET_PASS_KMH", "STREET_EXTRA_MIN")
+_GROWING_SHARE = 0.9  # of the progress bar
+
+
+class GrowZones(Algorithm):
+    ID = "growzones"
+    GROUP = Group.STAGES
+
+    def displayName(self) -> str:
+        return tr("Grow zones")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Grows a zone from each k-node: at each step, the zone with the least work takes the "
+            "street beside it that is nearest to its k-node. Every street to collect gets one "
+            "zone, and locked streets keep theirs. These are the methods of Bianchetti, Durán, "
+            "Koch and Marenco. To make the times equal, run “Balance zones” afterwards.\n"
+            "A zone that its neighbours box in stays small. The log names the first one, so that "
+            "you know which k-node to move.\n"
+            "Trucks collect at about 6 km/h by night and 9 km/h by day. With passing at 30 km/h, "
+            "the matching factors are 5 and 3.33."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.streets(),
+            parameters.knodes(),
+            parameters.restrictions(),
+            *_heuristic(),
+            *speeds(),
+            *kinds.advanced(*_corrections(), *_recording(), *turns()),
+            *(option for option in route_options() if option.name() in _PER_STREET),
+            parameters.streets_output(),
+            parameters.zones_output(),
+            *_records(),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.reporting.files import write_text
+        from ...algorithms.zoning.growth.charts import charts_html
+        from ...algorithms.zoning.growth.compare import variants
+        from ...algorithms.zoning.growth.grow import grow_zones
+        from ..layers.growth import trace_table
+        from ..layers.results import zones_table
+
+        options, charts = _options(job), job.path("CHARTS")
+        others = variants(options, Comparison(job.choice("COMPARE")))
+        if others and not charts:
+            raise InputError(tr("A comparison is drawn in the charts. Choose a file for them."))
+        streets = job.streets()
+        knodes = job.knodes(streets)
+        if knodes is None:
+            raise InputError(self.invalidSourceError(job.parameters, "KNODES"))
+        router, streets = _router(job, streets)
+        grow = partial(
+            grow_zones,
+            router,
+            knodes.xy,
+            kept=streets.kept,
+            numbers=knodes.numbers,
+            sampling=_sampling(job),
+        )
+
+        runs = list(dict.fromkeys([options, *others.values()]))
+        share, grown = _GROWING_SHARE / len(runs), {}
+        for i, run in enumerate(runs):
+            part = job.progress.part(i * share, (i + 1) * share)
+            grown[run] = grow(run, progress=replace(part, warn=SILENT.warn) if i else part)
+        result = grown[options]
+        job.progress.info(result.verdict)
+
+        streets, rest = streets.with_new_zones(result.zoning), job.progress.part(_GROWING_SHARE, 1)
+        outputs = {
+            "OUTPUT": streets.table(rest),
+            "ZONES": zones_table(streets, progress=rest) if job.given("ZONES") else None,
+            "TRACE": trace_table(result, rest) if job.given("TRACE") else None,
+            "COVERAGE_PCT": result.coverage_pct,
+            "BOXED_IN_ZONE": result.boxed_in.zone if result.boxed_in else 0,
+        }
+        if charts:
+            write_text(charts, charts_html(result, {name: grown[o] for name, o in others.items()}))
+            outputs["CHARTS"] = str(charts)
+        return outputs
+
+
+def _router(job: Job, streets: Streets) -> tuple[Router, Streets]:
+    """Return the router, and the streets with their problems marked afresh."""
+    from ...algorithms.network.feasibility import TURN_RESTRICTIONS
+
+    router = job.router(streets)
+    checked = streets.with_problems(router.problems)
+    if not job.given("RESTRICTIONS"):
+        # Nothing here can tell whether restrictions still bar these streets, so trust the mark.
+        for street, cause in enumerate(streets.problem):
+            if cause == TURN_RESTRICTIONS and router.collectable[street]:
+                router.collectable[street], checked.problem[street] = False, cause
+    return router, checked
+
+
+def _options(job: Job) -> Growth:
+    return Growth(
+        unit=Unit(job.choice("UNIT")),
+        distance=Distance(job.choice("DISTANCE")),
+        criterion=Criterion(job.choice("CRITERION")),
+        postman_every=job.integer("POSTMAN_EVERY"),
+        feedback=Feedback(job.choice("FEEDBACK")),
+        factor=job.number("FACTOR"),
+    )
+
+
+def _sampling(job: Job) -> Sampling | None:
+    if not (job.given("TRACE") or job.given("CHARTS")):
+        return None
+    return Sampling(job.integer("TRACE_EVERY"), job.flag("TRACE_POSTMAN") or job.given("CHARTS"))
+
+
+def _choice(name: str, label: str, help_text: str, default: IntEnum) -> kinds.Parameter:
+    return kinds.choice(name, label, help_text, option_names()[type(default)], default)
+
+
+def _heuristic() -> list[kinds.Parameter]:
+    return [
+        _choice(
+            "UNIT",
+            tr("Grow by"),
+            tr(
+                "One street at a step, or the shortest circuit through one. A street on the "
+                "circuits of several zones stays with the first that takes it."
+            ),
+            Growth.unit,
+        ),
+        _choice(
+            "DISTANCE",
+            tr("Distance"),
+            tr("From the k-node to the junctions of a street or circuit: the mean, or the most."),
+            Growth.distance,
+        ),
+        _choice(
+            "CRITERION",
+            tr("Criterion"),
+            tr(
+                "How a zone's work is measured. Partial weight is the time to collect. Total "
+                "weight adds the streets passed on each street's circuit. The postman solves a "
+                "fast tour, a few per cent above the shortest, at every step: it takes minutes."
+            ),
+            Growth.criterion,
+        ),
+    ]
+
+
+def _corrections() -> list[kinds.Parameter]:
+    return [
+        kinds.integer(
+            "POSTMAN_EVERY",
+            tr("Steps between postman tours"),
+            tr("So often, tours choose the zone to grow in place of its weight. 0 means never."),
+            Growth.postman_every,
+        ),
+        _choice(
+            "FEEDBACK",
+            tr("Feedback"),
+            tr("Lets those tours count in the steps between them. The paper did best with F4."),
+            Growth.feedback,
+        ),
+        kinds.number(
+            "FACTOR",
+            tr("Factor"),
+            tr("In total weight and feedback, a metre collected weighs as this many passed."),
+            Growth.factor,
+            minimum=0.01,
+        ),
+    ]
+
+
+def _recording() -> list[kinds.Parameter]:
+    return [
+        kinds.integer(
+            "TRACE_EVERY",
+            tr("Steps between samples"),
+            tr("How often the trace and the charts look at the zones."),
+            Sampling.every,
+            minimum=1,
+        ),
+        kinds.flag(
+            "TRACE_POSTMAN",
+            tr("Time a tour of each zone in the trace"),
+            tr("Solves a fast tour of every zone at each sample, which is slower."),
+            Sampling.postman,
+        ),
+        _choice(
+            "COMPARE",
+            tr("Compare in the charts"),
+            tr("Grows the zones again in these ways, for the charts alone. It can take minutes."),
+            Comparison.NONE,
+        ),
+    ]
+
+
+def _records() -> list[Any]:
+    charts = QgsProcessingParameterFileDestination(
+        "CHARTS", tr("Charts"), tr("HTML files (*.html)"), optional=True, createByDefault=False
+    )
+    return [
+        kinds.sink(
+            "TRACE",
+            tr("Trace"),
+            tr("A table of each zone's size and weight as it grew."),
+            kinds.TABLE,
+            optional=True,
+            create=False,
+        ),
+        kinds.helped(charts, tr("The largest time difference as zones grow. Solves many tours.")),
+        QgsProcessingOutputNumber("COVERAGE_PCT", tr("Coverage when boxed in (%)")),
+        QgsProcessingOutputNumber("BOXED_IN_ZONE", tr("First zone to be boxed in, or 0")),
+    ]
