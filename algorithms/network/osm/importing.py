@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
-from shapely.prepared import prep
 
-from ...arrays import Bools
+from ...arrays import Ints
 from ...errors import InputError
 from ...progress import SILENT, Progress
 from ...text import tr
+from ..area import area_misses_streets, collect_within
 from ..restrictions import Restriction
 from ..streets import Network, Street
 from .blocks import Block, chain_blocks
@@ -25,6 +24,7 @@ from .tags import Selection
 from .window import window_around
 
 _IDS_SHOWN = 5
+_USUAL = Selection()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class OsmMap:
 def import_osm(
     path: Path | str,
     area: BaseGeometry | None = None,
-    selection: Selection = Selection(),
+    selection: Selection = _USUAL,
     progress: Progress = SILENT,
 ) -> OsmMap:
     """Read one street per block, and the turn restrictions that bind a truck.
@@ -49,7 +49,14 @@ def import_osm(
     With an area (in longitude and latitude), only streets whose midpoint lies in it are
     collected, and only the map within a margin of it is read.
     """
-    window = None if area is None else window_around(area.bounds, selection.margin_km)
+    window = None
+    if area is not None:
+        window = window_around(area.bounds, selection.margin_km)
+        progress.info(
+            tr("Reading the map within {margin:g} km of the area.").format(
+                margin=selection.margin_km
+            )
+        )
     extract = read_extract(Path(path), selection, window, progress.part(0, 0.6))
     segments = find_segments(extract, selection.collected)
     if not len(segments.start):
@@ -68,12 +75,24 @@ def import_osm(
     network = Network(_streets(extract, blocks, way_ids, oneways, selection, progress))
     progress.update(0.9)
     if area is not None:
-        network = _collect_within(network, area, progress)
+        network = collect_within(network, area, progress)
     _report(extract, segments, blocks, network, broken, progress)
-    return OsmMap(network, name_streets(turns, blocks, network), way_ids)
+    restrictions = name_streets(turns, blocks, network)
+    progress.info(
+        tr(
+            "Streets: {streets}, of which {required} to collect ({km} km). "
+            "Turn restrictions: {restrictions}."
+        ).format(
+            streets=len(network),
+            required=network.required.sum(),
+            km=round(network.length_m[network.required].sum() / 1000),
+            restrictions=len(restrictions),
+        )
+    )
+    return OsmMap(network, restrictions, way_ids)
 
 
-def _labels(extract: Extract, segments: Segments) -> np.ndarray:
+def _labels(extract: Extract, segments: Segments) -> Ints:
     """Number each pair of name and category: only segments that share both may merge."""
     ids, rows = np.unique(segments.way_id, return_inverse=True)
     numbers: dict[tuple[str, str], int] = {}
@@ -100,28 +119,6 @@ def _streets(
             Street(lonlat[start:end], street_id, way.name, way.category, oneway, required)
         )
     return streets
-
-
-def _collect_within(network: Network, area: BaseGeometry, progress: Progress) -> Network:
-    inside = _covered(area, network.plane.to_lonlat(network.midpoint_xy), progress)
-    if not inside.any():
-        raise _area_misses_map()
-    return Network(
-        [
-            street if within or not street.required else replace(street, required=False)
-            for street, within in zip(network.streets, inside.tolist())
-        ]
-    )
-
-
-def _covered(area: BaseGeometry, lonlat: np.ndarray, progress: Progress) -> Bools:
-    low, high = np.reshape(area.bounds, (2, 2))
-    inside = ((low <= lonlat) & (lonlat <= high)).all(axis=1)
-    prepared = prep(area)
-    for i in np.flatnonzero(inside).tolist():
-        progress.check()
-        inside[i] = prepared.intersects(Point(lonlat[i]))
-    return inside
 
 
 def _report(
@@ -175,7 +172,7 @@ def _report(
 
 def _no_streets(extract: Extract, name: str, *, has_area: bool) -> InputError:
     if has_area and not extract.ways:
-        return _area_misses_map()
+        return area_misses_streets()
     if extract.ways and not len(extract.node_ids):
         message = tr("{file} has ways but not their nodes. Export it again with the nodes.")
     elif extract.ways:
@@ -186,9 +183,3 @@ def _no_streets(extract: Extract, name: str, *, has_area: bool) -> InputError:
     else:
         message = tr("{file} has no streets: no way in it has a highway tag. Choose another map.")
     return InputError(message.format(file=name))
-
-
-def _area_misses_map() -> InputError:
-    return InputError(
-        tr("No street of the map lies in the area. Check the area's place and its CRS.")
-    )

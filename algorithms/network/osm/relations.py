@@ -142,53 +142,55 @@ class _Namer:
     def __init__(self, turns: Sequence[Turn], blocks: list[Block], network: Network) -> None:
         self._network = network
         wanted = {vertex for turn in turns for vertex in turn.via}
-        # The street, and which end of it (0 or -1), for each move out of a junction.
-        self._exits: dict[tuple[int, int], tuple[int, int]] = {}
-        self._junctions: set[int] = set()
+        self._junction: dict[int, int] = {}  # the network's number for a vertex that ends streets
+        self._street: dict[tuple[int, int], int] = {}  # by an end vertex and the one next to it
         for street, (vertices, _) in enumerate(blocks):
-            for end, inner in ((0, 1), (-1, -2)):
+            for end, inner, junctions in ((0, 1, network.tail), (-1, -2, network.head)):
                 if vertices[end] in wanted:
-                    self._exits[vertices[end], vertices[inner]] = street, end
-                    self._junctions.add(vertices[end])
-        self._ends = [(block.vertices[0], block.vertices[-1]) for block in blocks] if turns else []
+                    self._junction[vertices[end]] = junctions[street]
+                    self._street[vertices[end], vertices[inner]] = street
 
     def rows(self, turn: Turn) -> Iterator[Restriction]:
-        if (turn.via[0], turn.before) not in self._exits:
+        source = self._street.get((turn.via[0], turn.before))
+        if source is None:
             return
-        source, end = self._exits[turn.via[0], turn.before]
-        lonlat = tuple(self._network.streets[source].lonlat[end].tolist())
-        # Where each choice is made, and the vertices that the relation names from there.
-        choices = [(a, (b,)) for a, b in zip(turn.via, turn.via[1:]) if a in self._junctions]
-        choices.append((turn.via[-1], turn.after))
-        named = [
-            [self._exits[at, to][0] for to in onward if (at, to) in self._exits]
-            for at, onward in choices
-        ]
+        # At each junction along the path: the streets that the relation names from there.
+        moves = [(a, (b,)) for a, b in zip(turn.via, turn.via[1:]) if a in self._junction]
+        moves.append((turn.via[-1], turn.after))
+        named = [self._streets(at, onward) for at, onward in moves]
+        via = [streets[0] for streets in named[:-1] if streets]
+        if turn.kind == "no":
+            if all(named):
+                yield from (self._row("no", turn, [source, *via, to]) for to in named[-1])
+            return
+        ways_on = [self._ways_on(at) for at, _ in moves]
+        allowed = [[s for s in own if s in legal] for own, legal in zip(named, ways_on)]
+        if all(len(streets) == 1 for streets in allowed):
+            yield self._row("only", turn, [source, *via, *allowed[-1]])
+            return
+        # One row cannot name several ways on, nor one that a truck cannot take: bar the others.
+        for step, (streets, legal) in enumerate(zip(allowed, ways_on)):
+            others = [street for street in legal if street not in streets]
+            yield from (self._row("no", turn, [source, *via[:step], to]) for to in others)
+            if not streets:
+                return
 
-        def row(kind: str, via: list[int], target: int) -> Restriction:
-            ids = self._network.street_id[[source, *via, target]].tolist()
-            return Restriction(kind, ids[0], ids[-1], tuple(ids[1:-1]), (lonlat[0], lonlat[1]))
+    def _row(self, kind: str, turn: Turn, streets: list[int]) -> Restriction:
+        network, source = self._network, streets[0]
+        end = 0 if network.tail[source] == self._junction[turn.via[0]] else -1
+        lon, lat = network.streets[source].lonlat[end].tolist()
+        first, *via, last = network.street_id[streets].tolist()
+        return Restriction(kind, first, last, tuple(via), (lon, lat))
 
-        if all(named) and (turn.kind == "no" or len(named[-1]) == 1):
-            via = [streets[0] for streets in named[:-1]]
-            yield from (row(turn.kind, via, target) for target in named[-1])
-        elif turn.kind == "only":
-            # One row cannot name a way on that is left out, nor several: bar the others instead.
-            via = []
-            for (at, _), allowed in zip(choices, named):
-                others = self._ways_on(at, via[-1] if via else source)
-                yield from (row("no", via, other) for other in others if other not in allowed)
-                if not allowed:
-                    return
-                via = [*via, allowed[0]]
+    def _streets(self, at: int, onward: tuple[int, ...]) -> list[int]:
+        return [self._street[at, to] for to in onward if (at, to) in self._street]
 
-    def _ways_on(self, vertex: int, arrival: int) -> list[int]:
-        """Return the streets that a truck could take from one end of the street it arrives on."""
-        network = self._network
-        junction = (network.tail if self._ends[arrival][0] == vertex else network.head)[arrival]
+    def _ways_on(self, vertex: int) -> list[int]:
+        """Return the streets that one-way signs let a truck take from a vertex."""
+        network, junction = self._network, self._junction.get(vertex)
         return [
             street
-            for street in network.streets_at[junction]
+            for street in ([] if junction is None else network.streets_at[junction])
             if (network.tail[street] == junction and network.oneway[street] >= 0)
             or (network.head[street] == junction and network.oneway[street] <= 0)
         ]

@@ -1,0 +1,88 @@
+"""Asks an Overpass server, through QGIS's proxy, certificate and time-out settings."""
+
+from __future__ import annotations
+
+import time
+from urllib.parse import urlencode
+
+from qgis.core import QgsBlockingNetworkRequest, QgsFeedback, QgsNetworkReplyContent
+from qgis.PyQt.QtCore import QByteArray, QUrl
+from qgis.PyQt.QtNetwork import QNetworkRequest
+
+from ..algorithms.errors import InputError
+from ..algorithms.progress import Progress
+from ..algorithms.text import tr
+
+_BUSY = (429, 503, 504)
+_PAUSES_S = (5, 25)  # before each new try, unless the server names a time
+_LONGEST_PAUSE_S = 120
+
+
+def ask_overpass(address: str, query: str, feedback: QgsFeedback, progress: Progress) -> bytes:
+    """Return the server's reply, trying again while it is busy."""
+    url = QUrl(address.strip())
+    if url.scheme() not in ("http", "https") or not url.host():
+        raise InputError(
+            tr("“{address}” is not a server's address, which starts with https://.").format(
+                address=address
+            )
+        )
+    pauses_s = list(_PAUSES_S)
+    while True:
+        progress.check()
+        request, error = _post(url, query, feedback)
+        progress.check()
+        reply = request.reply()
+        status = reply.attribute(QNetworkRequest.Attribute.HttpStatusCodeAttribute)
+        if error == QgsBlockingNetworkRequest.ErrorCode.NoError:
+            return bytes(reply.content())
+        if status not in _BUSY:
+            raise _failure(url.host(), status, request.errorMessage())
+        if not pauses_s or (pause_s := _retry_after_s(reply, pauses_s.pop(0))) > _LONGEST_PAUSE_S:
+            raise InputError(
+                tr(
+                    "The server {host} is too busy (HTTP {status}). Try again in some minutes, "
+                    "with a smaller area, or with another server."
+                ).format(host=url.host(), status=status)
+            )
+        progress.info(
+            tr("The server is busy (HTTP {status}). Trying again in {seconds} s.").format(
+                status=status, seconds=pause_s
+            )
+        )
+        for _ in range(10 * pause_s):
+            progress.check()
+            time.sleep(0.1)
+
+
+def _post(url: QUrl, query: str, feedback: QgsFeedback) -> tuple[QgsBlockingNetworkRequest, int]:
+    message = QNetworkRequest(url)
+    message.setRawHeader(b"Content-Type", b"application/x-www-form-urlencoded")
+    request = QgsBlockingNetworkRequest()
+    return request, request.post(
+        message, QByteArray(urlencode({"data": query}).encode()), True, feedback
+    )
+
+
+def _retry_after_s(reply: QgsNetworkReplyContent, default: int) -> int:
+    for name in reply.rawHeaderList():
+        value = bytes(reply.rawHeader(name)).strip()
+        if bytes(name).lower() == b"retry-after" and value.isdigit():
+            return int(value[:9])
+    return default
+
+
+def _failure(host: str, status: int | None, reason: str) -> InputError:
+    if status and status >= 400:
+        return InputError(
+            tr(
+                "The server {host} refused the request (HTTP {status}). Check that the address is "
+                "that of an Overpass server, or try another."
+            ).format(host=host, status=status)
+        )
+    return InputError(
+        tr(
+            "No whole reply came from {host} ({reason}). Check the connection, and the proxy and "
+            "the time-out under Settings ▸ Options ▸ Network. A large area can take three minutes."
+        ).format(host=host, reason=reason)
+    )

@@ -1,0 +1,81 @@
+"""Fetches an area's streets from an Overpass server."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
+
+from ...algorithms.text import tr
+from . import kinds
+from .base import Algorithm, Group
+
+if TYPE_CHECKING:
+    from .job import Job
+
+_PUBLIC_SERVER = "https://overpass-api.de/api/interpreter"
+_MARGIN_KM = 3.0  # less than the import reads from a file, to spare a shared server
+
+
+class DownloadOsm(Algorithm):
+    ID = "downloadosm"
+    GROUP = Group.STREETS
+
+    def displayName(self) -> str:
+        return tr("Download from OpenStreetMap")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Saves the streets and turn restrictions in and around an area as an .osm file. Give "
+            "that file and the same area to “Import OpenStreetMap”.\n"
+            "The area's bounding rectangle is sent to an Overpass server, using QGIS's network "
+            "settings. A busy server is tried three times.\n"
+            "The data is © OpenStreetMap contributors, under the Open Database License."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            kinds.source(
+                "AREA",
+                tr("Service area"),
+                tr("Polygons in any CRS, around the streets to collect."),
+                kinds.POLYGONS,
+            ),
+            kinds.number(
+                "MARGIN_KM",
+                tr("Margin to drive in (km)"),
+                tr("Streets this far around the area come too. Make it reach the depot and tip."),
+                _MARGIN_KM,
+            ),
+            *kinds.advanced(
+                kinds.helped(
+                    QgsProcessingParameterString("URL", tr("Overpass server"), _PUBLIC_SERVER),
+                    tr("The server's address, which usually ends in /api/interpreter."),
+                )
+            ),
+            kinds.helped(
+                QgsProcessingParameterFileDestination(
+                    "OUTPUT", tr("OpenStreetMap file"), tr("OpenStreetMap files (*.osm)")
+                ),
+                tr("It is written only once the whole reply has arrived and been checked."),
+            ),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.network.osm.overpass import count_ways, overpass_query
+        from ...algorithms.network.osm.window import window_around
+        from ...algorithms.reporting.files import replacing
+        from ..download import ask_overpass
+        from ..layers.geometry import read_area
+
+        area = read_area(job.needed_table("AREA"))
+        query = overpass_query(window_around(area.bounds, job.number("MARGIN_KM")))
+        path = self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context)
+        with replacing(Path(path)) as draft:
+            draft.touch()  # a place that cannot be written fails before the server is troubled
+            job.progress.info(tr("Waiting for the server. This can take some minutes."))
+            draft.write_bytes(ask_overpass(job.text("URL"), query, job.feedback, job.progress))
+            ways = count_ways(draft, job.progress)
+        job.progress.info(tr("Ways downloaded: {count}.").format(count=ways))
+        return {"OUTPUT": path}
