@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from qgis.core import QgsBlockingNetworkRequest, QgsFeedback, QgsNetworkReplyContent
 from qgis.PyQt.QtCore import QByteArray, QUrl
-from qgis.PyQt.QtNetwork import QNetworkRequest
+from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from ..algorithms.errors import InputError
 from ..algorithms.progress import Progress
@@ -34,6 +34,9 @@ def ask_overpass(address: str, query: str, feedback: QgsFeedback, progress: Prog
         progress.check()
         reply = request.reply()
         status = reply.attribute(QNetworkRequest.Attribute.HttpStatusCodeAttribute)
+        if reply.error() == QNetworkReply.NetworkError.OperationCanceledError:
+            # QGIS stops a request that reaches its time-out, yet calls that a success.
+            raise _failure(url.host(), None, tr("timed out"))
         if error == QgsBlockingNetworkRequest.ErrorCode.NoError:
             return bytes(reply.content())
         if status not in _BUSY:

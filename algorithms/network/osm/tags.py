@@ -87,7 +87,8 @@ def restriction_kind(tags: Tags) -> str | None:
     A restriction that cannot be understood gives "". One for certain hours binds at all hours,
     since a route does not know when it will be driven.
     """
-    if _values(tags.get("except", "")).intersection(_VEHICLES):
+    vehicle = tags.get("type", "").partition(":")[2]
+    if vehicle not in ("", *_VEHICLES) or _values(tags.get("except", "")).intersection(_VEHICLES):
         return None
     for key in _RESTRICTION_KEYS:
         value = tags.get(key) or tags.get(f"{key}:conditional")
@@ -97,7 +98,7 @@ def restriction_kind(tags: Tags) -> str | None:
                 return None
             kind = value.partition("_")[0]
             return kind if kind in ("no", "only") else ""
-    for_others = tags.get("type") != "restriction" or any("restriction:" in key for key in tags)
+    for_others = any(key.startswith("restriction:") for key in tags)
     return None if for_others else ""
 
 
