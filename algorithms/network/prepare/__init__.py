@@ -1,0 +1,1 @@
+"""Turning any layer of lines into streets: one per block, joined at junctions."""

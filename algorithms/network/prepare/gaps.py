@@ -1,0 +1,198 @@
+"""Gaps between the end of one block and another block: finding them, and closing them."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Ints
+from ...progress import Progress
+from .lines import Lines
+
+_SHORT_WAY_M = 10.0
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The shortest step from an end of a block to another block, or to a far part of its own."""
+
+    metres: float
+    end: int  # a vertex
+    block: int  # the block that it fails to reach; the rest say where on that
+    segment: int
+    share: float
+    along_m: float
+
+    def foot(self, blocks: Lines) -> np.ndarray:
+        """Return the point across the gap, in the layer's coordinates."""
+        return blocks.point_at(np.array([self.segment]), np.array([self.share]))[0]
+
+
+class _Ways:
+    """Tells a gap from two places that are near because a short way already joins them.
+
+    Without it, snapping would shrink short blocks to nothing and pinch narrow forks shut.
+    """
+
+    def __init__(self, blocks: Lines, gap_m: float) -> None:
+        self.limit_m = max(_SHORT_WAY_M, 3 * gap_m)
+        self._blocks = blocks
+        self._links: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        self._stops: dict[int, list[tuple[float, int]]] = {}
+        for block in np.flatnonzero(blocks.length_m <= self.limit_m).tolist():
+            (_, tail), (length_m, head) = self.stops(block)
+            self.link(tail, head, length_m)
+
+    def link(self, a: int, b: int, metres: float) -> None:
+        self._links[a].append((b, metres))
+        self._links[b].append((a, metres))
+
+    def stops(self, block: int) -> list[tuple[float, int]]:
+        """Return the places on a block, each after how far along it is, as a list to add to."""
+        if block not in self._stops:
+            blocks = self._blocks
+            ends = (blocks.first[block], blocks.last[block])
+            self._stops[block] = [(float(blocks.along_m[v]), int(blocks.place[v])) for v in ends]
+        return self._stops[block]
+
+    def around(self, place: int) -> dict[int, float]:
+        """Return the places within a short way of this one, and how far each is."""
+        reached: dict[int, float] = {}
+        queue = [(0.0, place)]
+        while queue:
+            metres, here = heapq.heappop(queue)
+            if here not in reached and metres <= self.limit_m:
+                reached[here] = metres
+                for there, step_m in self._links.get(here, ()):
+                    heapq.heappush(queue, (metres + step_m, there))
+        return reached
+
+    def bypass(self, gap: Gap) -> bool:
+        """Tell whether a short way leads from one side of the gap to the other."""
+        reached = self.around(int(self._blocks.place[gap.end]))
+        return any(
+            place in reached and reached[place] + abs(along_m - gap.along_m) <= self.limit_m
+            for along_m, place in self.stops(gap.block)
+        )
+
+
+def snap_to_ends(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple[Lines, int]:
+    """Bring together ends that are this near, at the busiest of them. Also count the gaps."""
+    ends, counts = _distinct_ends(blocks)
+    xy, place = blocks.xy[ends], blocks.place[ends].tolist()
+    pairs = cKDTree(xy).query_pairs(tolerance_m, output_type="ndarray")
+    level = _junction_levels(blocks)[place]
+    pairs = pairs[(level[pairs[:, 0]] == level[pairs[:, 1]]) | (counts[pairs] == 1).any(axis=1)]
+    gap_m = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
+    ways = _Ways(blocks, tolerance_m)
+    anchor = np.arange(len(ends))  # the end that each end moves to
+    groups: dict[int, list[int]] = {}
+    for pair in pairs[np.lexsort([pairs[:, 1], pairs[:, 0], gap_m])].tolist():
+        progress.check()
+        stays, moves = sorted(anchor[pair].tolist(), key=lambda end: (-counts[end], ends[end]))
+        if stays == moves or place[moves] in ways.around(place[stays]):
+            continue
+        group = groups.get(moves, [moves])
+        # A row of ends, each near the next, must not all slide into one.
+        if np.hypot(*(xy[group] - xy[stays]).T).max() <= 2 * tolerance_m:
+            anchor[group] = stays
+            groups.setdefault(stays, [stays]).extend(group)
+            ways.link(place[stays], place[moves], 0.0)
+    moved = anchor != np.arange(len(ends))
+    targets = dict(zip(blocks.place[ends[moved]].tolist(), blocks.points[ends[anchor[moved]]]))
+    return _moved(blocks, targets), len(targets)
+
+
+def snap_to_sides(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple[Lines, int]:
+    """Move ends onto the side of a block this near, which gets a vertex. Also count the gaps."""
+    ways = _Ways(blocks, tolerance_m)
+    ends, _ = _distinct_ends(blocks)
+    vertex_at = dict(zip(blocks.place[ends].tolist(), ends.tolist()))
+    settled: dict[int, np.ndarray] = {}  # where each place that was joined now lies
+    added: list[tuple[int, float, np.ndarray]] = []
+    closed = 0
+    for gap in _gaps(blocks, ends, tolerance_m, ways.limit_m, progress):
+        progress.check()
+        place = int(blocks.place[gap.end])
+        if ways.bypass(gap):
+            continue
+        stops = ways.stops(gap.block)
+        apart_m, stop = min((abs(along_m - gap.along_m), stop) for along_m, stop in stops)
+        if apart_m <= tolerance_m and place not in settled:
+            # Ends from both sides of a street make one junction, not two with a sliver between.
+            settled[place] = settled.setdefault(stop, blocks.points[vertex_at[stop]])
+            ways.link(place, stop, 0.0)
+        else:
+            added.append((gap.segment, gap.share, settled.setdefault(place, gap.foot(blocks))))
+            stops.append((gap.along_m, place))
+        closed += 1
+    snapped = _moved(blocks, settled)
+    if added:
+        snapped = snapped.with_vertices(*(np.array(column) for column in zip(*added)))
+    return snapped, closed
+
+
+def near_misses(blocks: Lines, within_m: float, progress: Progress) -> list[Gap]:
+    """Return the narrowest gap from each dead end that has one, narrowest first."""
+    ways = _Ways(blocks, within_m)
+    ends, counts = _distinct_ends(blocks)
+    found: dict[int, Gap] = {}
+    for gap in _gaps(blocks, ends[counts == 1], within_m, ways.limit_m, progress):
+        progress.check()
+        if gap.end not in found and not ways.bypass(gap):
+            found[gap.end] = gap
+    return list(found.values())
+
+
+def _gaps(
+    blocks: Lines, ends: Ints, within_m: float, short_way_m: float, progress: Progress
+) -> list[Gap]:
+    """Return a gap from each of these ends to each block this near, narrowest first."""
+    found: dict[tuple[int, int], Gap] = {}
+    levels = _junction_levels(blocks)
+    for i, segment in blocks.segments_near(blocks.xy[ends], within_m, progress):
+        end, block = ends[i], blocks.line[segment]
+        span, offset = blocks.span(segment), blocks.xy[end] - blocks.xy[segment]
+        share = np.clip((offset * span).sum(axis=1) / (span**2).sum(axis=1), 0, 1)
+        metres = np.hypot(*(offset - share[:, None] * span).T)
+        along_m = blocks.along_at(segment, share)
+        keep = metres <= within_m
+        # A street that ends under a bridge does not join it, nor does a joint in the bridge.
+        own_levels = np.array([blocks.level[blocks.line[end]], levels[blocks.place[end]]])
+        keep &= (own_levels == blocks.level[block]).any(axis=0)
+        for tip in (blocks.first[block], blocks.last[block]):
+            leaves_here = blocks.place[tip] == blocks.place[end]
+            keep &= ~leaves_here | (np.abs(blocks.along_m[tip] - along_m) > short_way_m)
+        columns = (metres, end, block, segment, share, along_m)
+        for row in sorted(zip(*(column[keep].tolist() for column in columns))):
+            found.setdefault(row[1:3], Gap(*row))
+    return sorted(found.values(), key=lambda gap: (gap.metres, gap.end, gap.block))
+
+
+def _distinct_ends(blocks: Lines) -> tuple[Ints, Ints]:
+    """Return a vertex for each place where blocks end, and how many end there."""
+    places, once = np.unique(blocks.place[blocks.ends], return_index=True)
+    return blocks.ends[once], blocks.ends_at[places]
+
+
+def _junction_levels(blocks: Lines) -> Ints:
+    """Return each place's level. Where a level ends, as a bridge does, it is on the ground."""
+    place, level = blocks.place[blocks.ends], blocks.level.repeat(2)
+    levels = np.zeros(len(blocks.place), dtype=int)
+    levels[place] = level
+    levels[place[(levels[place] != level) | (blocks.ends_at[place] == 1)]] = 0
+    return levels
+
+
+def _moved(blocks: Lines, targets: dict[int, np.ndarray]) -> Lines:
+    """Return the blocks with every end at one of these places moved to its target."""
+    if not targets:
+        return blocks
+    points = blocks.points.copy()
+    ends = blocks.ends[np.isin(blocks.place[blocks.ends], list(targets))]
+    points[ends] = [targets[place] for place in blocks.place[ends].tolist()]
+    return replace(blocks, points=points)

@@ -1,0 +1,25 @@
+"""How lines are joined. Imports no third-party package, so that the dialog always loads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ...text import tr
+
+MAX_TOLERANCE_M = 50.0  # beyond this, neighbouring junctions would merge
+
+
+@dataclass(frozen=True)
+class Joining:
+    tolerance_m: float = 0.5  # closes slips of the mouse, and is far less than a street's width
+    split_crossings: bool = False
+    vertices_join_levels: bool = False  # a shared vertex is a junction, even on a bridge
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.tolerance_m <= MAX_TOLERANCE_M:
+            raise InputError(
+                tr("The tolerance must be from 0 to {limit:g} metres.").format(
+                    limit=MAX_TOLERANCE_M
+                )
+            )

@@ -1,0 +1,162 @@
+"""From a layer's features to a network of streets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Bools, Ints, Points
+from ...progress import SILENT, Progress
+from ...text import tr
+from ..feasibility import Problem
+from ..streets import SAME_POINT_M, Network, Street
+from .advice import advise, is_near_miss, near_miss, search_radius_m
+from .duplicates import find_duplicates
+from .features import Feature, ToLonLat, lines_of
+from .gaps import near_misses, snap_to_ends, snap_to_sides
+from .junctions import find_crossings, join_crossings, needless_cuts, split_at_shared_vertices
+from .lines import Lines
+from .options import Joining
+
+_FIDS_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False)
+class NearMiss:
+    street: int  # the index of the street that ends short
+    problem: Problem
+    points: Points  # across the gap, in the layer's coordinates
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    network: Network
+    shapes: list[Points]  # per street, in the layer's coordinates; ends that meet are equal
+    feature: list[int]  # per street: the index of the feature that it came from
+    near_misses: list[NearMiss]
+
+
+def prepare_streets(
+    features: Sequence[Feature],
+    to_lonlat: ToLonLat,
+    joining: Joining,
+    progress: Progress = SILENT,
+) -> Prepared:
+    """Cut lines into one street per block, join them, and tell of everything that changed."""
+    lines = lines_of(features, to_lonlat)
+    _tell_of(
+        tr("Features left out for having no shape or no length: {count} (such as {fids})."),
+        [features[i] for i in np.setdiff1d(np.arange(len(features)), lines.feature)],
+        progress,
+    )
+    progress.update(0.1)
+    blocks = _join(lines, joining, progress.part(0.1, 0.6))
+    blocks, oneway, required = _without_duplicates(blocks, features, progress)
+    continues = needless_cuts(blocks, oneway, required)
+    if continues.any():
+        blocks, oneway, required = (
+            blocks.joined(continues),
+            oneway[~continues],
+            required[~continues],
+        )
+    progress.update(0.7)
+
+    cuts = blocks.first[1:]
+    streets = []
+    for i, lonlat in enumerate(np.split(to_lonlat(blocks.points), cuts)):
+        progress.check()
+        row = features[blocks.feature[i]]
+        streets.append(
+            Street(
+                lonlat,
+                row.street_id,
+                row.name,
+                row.category,
+                int(oneway[i]),
+                bool(required[i]),
+                row.sides,
+            )
+        )
+    network = Network(streets)
+    progress.update(0.8)
+
+    gaps = near_misses(blocks, search_radius_m(joining), progress)
+    advise(blocks, gaps, joining, progress)
+    misses = [
+        NearMiss(
+            int(blocks.line[gap.end]),
+            near_miss(gap, network.street_id[gap.block]),
+            np.array([blocks.points[gap.end], gap.foot(blocks)]),
+        )
+        for gap in gaps
+        if is_near_miss(gap, joining)
+    ]
+    if misses:
+        progress.warn(
+            tr(
+                "Street ends that nearly meet another street: {count}. They are listed among "
+                "the problems."
+            ).format(count=len(misses))
+        )
+    return Prepared(network, np.split(blocks.points, cuts), blocks.feature.tolist(), misses)
+
+
+def _join(lines: Lines, joining: Joining, progress: Progress) -> Lines:
+    """Return blocks that meet only at their ends."""
+    tolerance_m = max(joining.tolerance_m, SAME_POINT_M)
+    split = partial(split_at_shared_vertices, any_level=joining.vertices_join_levels)
+    blocks = split(lines)
+    if joining.split_crossings:
+        crossings = find_crossings(blocks, tolerance_m, progress)
+        blocks = split(join_crossings(blocks, crossings).tidied())
+        progress.info(tr("Crossings made into junctions: {count}.").format(count=len(crossings)))
+    progress.update(0.4)
+    blocks, to_ends = snap_to_ends(blocks, tolerance_m, progress)
+    progress.update(0.6)
+    blocks, to_sides = snap_to_sides(blocks.tidied(), tolerance_m, progress)
+    if to_ends or to_sides:
+        progress.info(
+            tr(
+                "Ends snapped within {metres:g} m: {ends} to another end, {sides} to the side of "
+                "a line."
+            ).format(metres=joining.tolerance_m, ends=to_ends, sides=to_sides)
+        )
+    return split(blocks.tidied())
+
+
+def _without_duplicates(
+    blocks: Lines, features: Sequence[Feature], progress: Progress
+) -> tuple[Lines, Ints, Bools]:
+    """Keep the first of each set of copies. Also return the ``oneway`` and ``required`` of each.
+
+    It is collected if any copy is. One-way copies in both directions make a two-way street;
+    otherwise a one-way copy wins over a two-way one, which may just lack a value.
+    """
+    oneway = np.array([feature.oneway for feature in features])[blocks.feature]
+    required = np.array([feature.required for feature in features])[blocks.feature]
+    forward, backward = oneway == 1, oneway == -1
+    keep = np.ones(len(blocks), dtype=bool)
+    for copy, (original, sense) in find_duplicates(blocks, progress).items():
+        keep[copy] = False
+        required[original] |= required[copy]
+        forward[original] |= sense * oneway[copy] == 1
+        backward[original] |= sense * oneway[copy] == -1
+    _tell_of(
+        tr(
+            "Features that repeat an earlier line, wholly or in part: {count} (such as {fids}). "
+            "Each street is kept once, with the fields of the first."
+        ),
+        [features[i] for i in np.unique(blocks.feature[~keep])],
+        progress,
+    )
+    merged = forward.astype(int) - backward
+    return blocks.only(keep), merged[keep], required[keep]
+
+
+def _tell_of(message: str, features: Sequence[Feature], progress: Progress) -> None:
+    if features:
+        fids = ", ".join(str(feature.fid) for feature in features[:_FIDS_SHOWN])
+        progress.warn(message.format(count=len(features), fids=fids))

@@ -1,0 +1,235 @@
+"""Reads any layer of lines: which to keep and collect, their names and their directions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import QgsExpressionContext
+
+from ...algorithms.errors import InputError
+from ...algorithms.network.osm.tags import Selection, Tags, street_name, truck_oneway
+from ...algorithms.network.prepare.directions import DirectionValues, plain_code, read_directions
+from ...algorithms.network.prepare.features import Feature
+from ...algorithms.network.prepare.osm_fields import holds_osm_tags, level_of, tags_of
+from ...algorithms.progress import Progress
+from ...algorithms.text import tr
+from ..compat import plain
+from . import fields as f
+from .geometry import line_parts
+from .read_streets import is_streets_layer
+from .street_values import evaluate
+from .table import LINE, Table, as_kind
+
+# Fields that are looked for when none is chosen, the likeliest first, as `plain_code` spells them.
+_NAME_FIELDS = ("name", "fullname", "street", "streetname", "stname", "roadname", "nombre", "calle")
+_ONEWAY_FIELDS = ("oneway",)
+_DIRECTION_FIELDS = ("direction", "dirtravel", "trafdir", "flow", "sentido", "mano")
+_GARBLED = re.compile("\ufffd|Ã[\x80-\xbf]")  # not UTF-8 but read as it, or the other way round
+
+
+@dataclass(frozen=True)
+class LineFields:
+    """What the user chose. Any of the texts may be blank."""
+
+    name: str  # this and the next three are names of fields
+    category: str
+    level: str
+    direction: str
+    values: DirectionValues
+    collect: str  # this and the next are expressions
+    drive: str
+    context: QgsExpressionContext
+
+
+def was_prepared(table: Table) -> bool:
+    """Tell a streets layer that comes back for more joining: its fields are ours already."""
+    return is_streets_layer(table.fields) and table.has(f.STREET_ID)
+
+
+def has_osm_tags(table: Table) -> bool:
+    return not was_prepared(table) and holds_osm_tags(table.fields.names())
+
+
+def read_lines(table: Table, chosen: LineFields, progress: Progress) -> tuple[Table, list[Feature]]:
+    """Return the rows that a truck may drive, and the same as the engine's features."""
+    if not table.features:
+        raise InputError(
+            tr(
+                "The layer “{layer}” has no features. Choose another, or check its filter and "
+                "“Selected features only”."
+            ).format(layer=table.name)
+        )
+    if not table.holds(LINE):
+        raise InputError(
+            tr(
+                "“{layer}” is not a layer of lines. Choose the streets' centrelines. Of an "
+                "OpenStreetMap file choose its “lines”, or use “Import OpenStreetMap file”."
+            ).format(layer=table.name)
+        )
+    tags = _osm_tags(table, progress)
+    driven = _driven(table, chosen, tags, progress)
+    table = replace(table, features=[table.features[i] for i in driven])
+    columns: dict[str, Sequence[Any]] = {}
+    if tags:
+        columns = _from_tags([tags[i] for i in driven])
+    elif was_prepared(table):
+        columns = _from_streets_layer(table)
+    columns |= _from_choices(table, chosen, columns, progress)
+    _warn_of_garbled(columns.get("name", ()), progress)
+
+    features = []
+    for i, feature in enumerate(table.features):
+        progress.check()
+        values = {attribute: column[i] for attribute, column in columns.items()}
+        features.append(Feature(line_parts(feature.geometry()), feature.id(), **values))
+    return table, features
+
+
+def _osm_tags(table: Table, progress: Progress) -> list[Tags]:
+    """Return each feature's tags, or nothing for a layer that is not from OpenStreetMap."""
+    if not has_osm_tags(table):
+        return []
+    progress.info(
+        tr("The layer holds OpenStreetMap's tags, so its rules for trucks fill in blank options.")
+    )
+    names, tags = table.fields.names(), []
+    for feature in table.features:
+        progress.check()
+        tags.append(tags_of(dict(zip(names, map(plain, feature.attributes())))))
+    return tags
+
+
+def _driven(table: Table, chosen: LineFields, tags: list[Tags], progress: Progress) -> list[int]:
+    """Return the rows that become streets."""
+    if chosen.drive:
+        keep = _truths(table, chosen.drive, chosen, progress)
+    elif tags:
+        keep = [Selection().includes(way) and truck_oneway(way) is not None for way in tags]
+    else:
+        keep = [True] * len(table.features)
+    if not any(keep):
+        raise InputError(
+            tr(
+                "No line of “{layer}” may be driven by a truck. Check the expression for what "
+                "may be driven, or give one."
+            ).format(layer=table.name)
+        )
+    if not all(keep):
+        progress.info(
+            tr("Lines left out, as a truck may not drive them: {count}.").format(
+                count=keep.count(False)
+            )
+        )
+    return [row for row, kept in enumerate(keep) if kept]
+
+
+def _from_tags(tags: list[Tags]) -> dict[str, Sequence[Any]]:
+    return {
+        "name": [street_name(way) for way in tags],
+        "category": [way.get("highway", "") for way in tags],
+        "oneway": [_oneway_if_open(way) for way in tags],
+        "required": [way.get("highway") in Selection.collected for way in tags],
+        "level": [level_of(way) for way in tags],
+    }
+
+
+def _oneway_if_open(way: Tags) -> int:
+    """A closed way that the user's expression lets in still has its direction."""
+    oneway = truck_oneway(way)
+    if oneway is None:
+        oneway = truck_oneway({key: way[key] for key in ("oneway", "junction") if key in way})
+    return oneway or 0
+
+
+def _from_streets_layer(table: Table) -> dict[str, Sequence[Any]]:
+    return {
+        "street_id": table.ids(f.STREET_ID),
+        "required": [bool(value) for value in table.column(f.REQUIRED, 1)],
+        "sides": table.column(f.SIDES, 1),
+    }
+
+
+def _from_choices(
+    table: Table, chosen: LineFields, known: dict[str, Sequence[Any]], progress: Progress
+) -> dict[str, Sequence[Any]]:
+    """Return what the chosen fields say, and what fields of the usual names say of the rest."""
+    columns: dict[str, Sequence[Any]] = {}
+    name = chosen.name or ("" if "name" in known else _find(table, _NAME_FIELDS))
+    if name and not chosen.name:
+        progress.info(tr("Names are taken from the field “{field}”.").format(field=name))
+    category = chosen.category or ("" if "category" in known else _find(table, ("category",)))
+    for attribute, field in (("name", name), ("category", category), ("level", chosen.level)):
+        if field:
+            values = _field(table, field)
+            columns[attribute] = [(as_kind(value, str) or "").strip() for value in values]
+    if chosen.collect:
+        columns["required"] = _truths(table, chosen.collect, chosen, progress)
+
+    direction = chosen.direction or _find(table, _ONEWAY_FIELDS)
+    stated = chosen.values != DirectionValues()
+    if "oneway" in known and not stated and direction.lower() in ("", "oneway", "other_tags"):
+        return columns  # the tags know more than that one field: roundabouts, and rules for trucks
+    if direction:
+        values = _field(table, direction)
+        columns["oneway"] = read_directions(values, direction, chosen.values, progress)
+    elif stated:
+        raise InputError(tr("Values for directions are given, but no direction field. Choose it."))
+    elif likely := _find(table, _DIRECTION_FIELDS):
+        progress.warn(
+            tr(
+                "No direction field is chosen, so every street is two-way. If “{field}” marks "
+                "one-way streets, choose it."
+            ).format(field=likely)
+        )
+    else:
+        progress.info(tr("No direction field is chosen, so every street is two-way."))
+    return columns
+
+
+def _find(table: Table, codes: tuple[str, ...]) -> str:
+    names = {plain_code(name): name for name in reversed(table.fields.names())}
+    return next((names[code] for code in codes if code in names), "")
+
+
+def _field(table: Table, name: str) -> list[Any]:
+    index = table.fields.lookupField(name)
+    if index < 0:
+        index = f.Field(name.lower(), str).index_in(table.fields)
+    if index < 0:
+        raise InputError(
+            tr("“{layer}” has no field “{field}”. Its fields are: {fields}.").format(
+                layer=table.name, field=name, fields=", ".join(table.fields.names())
+            )
+        )
+    return [plain(feature.attribute(index)) for feature in table.features]
+
+
+def _truths(table: Table, text: str, chosen: LineFields, progress: Progress) -> list[bool]:
+    """Return where an expression holds. NULL counts as false, as in QGIS's own filters."""
+    truths = []
+    for feature, value in zip(table.features, evaluate(table, text, chosen.context, progress)):
+        try:
+            truths.append(bool(as_kind(value, int)))
+        except (TypeError, ValueError):
+            raise InputError(
+                tr(
+                    "“{expression}” gives “{value}” for feature {feature}, which is neither true "
+                    "nor false. Write a condition, such as \"class\" = 'local'."
+                ).format(expression=text, value=value, feature=feature.id())
+            ) from None
+    return truths
+
+
+def _warn_of_garbled(names: Sequence[str], progress: Progress) -> None:
+    garbled = [name for name in names if _GARBLED.search(name)]
+    if garbled:
+        progress.warn(
+            tr(
+                "Names that seem to be read in the wrong encoding: {count} (such as “{name}”). "
+                "Choose the layer's encoding, often windows-1252 or UTF-8, under Layer "
+                "Properties ▸ Source, and run this again."
+            ).format(count=len(garbled), name=garbled[0])
+        )

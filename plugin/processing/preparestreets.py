@@ -1,0 +1,165 @@
+"""Turns any layer of lines into a streets layer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterField, QgsProcessingParameterString
+
+from ...algorithms.network.prepare.directions import DirectionValues
+from ...algorithms.network.prepare.options import MAX_TOLERANCE_M, Joining
+from ...algorithms.text import tr
+from . import kinds, parameters
+from .base import Algorithm, Group
+
+if TYPE_CHECKING:
+    from ..layers.read_lines import LineFields
+    from .job import Job
+
+
+class PrepareStreets(Algorithm):
+    ID = "preparestreets"
+    GROUP = Group.STREETS
+
+    def displayName(self) -> str:
+        return tr("Prepare streets")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns your own street centrelines, in any format and CRS, into the streets layer "
+            "that the other stages take: one street per block, with your fields kept.\n"
+            "Lines are joined where they share a vertex, and where an end lies within the "
+            "tolerance of another line. A line drawn twice is kept once. The log tells of every "
+            "change, and of the option that would help if the streets stay in pieces. Problems "
+            "lists the streets that no truck can collect, and the ends that nearly meet.\n"
+            "Layers from QuickOSM, and the lines of an OpenStreetMap file, need no options."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            kinds.source(
+                "INPUT",
+                tr("Lines"),
+                tr("Any layer of street centrelines. It is not changed."),
+                kinds.LINES,
+            ),
+            parameters.area(),
+            _field(
+                "NAME_FIELD",
+                tr("Name field"),
+                tr("If blank, a field with a usual name, such as “name” or “street”, is used."),
+            ),
+            _field(
+                "DIRECTION_FIELD",
+                tr("Direction field"),
+                tr(
+                    "Marks the one-way streets. The usual codes, such as 1 / -1 / 0, yes / no and "
+                    "FT / TF / B, are recognised, and NULL is two-way. If blank, a field called "
+                    "“oneway” is used."
+                ),
+            ),
+            _value("VALUE_FORWARD", tr("Value for forward direction")),
+            _value("VALUE_BACKWARD", tr("Value for backward direction")),
+            _value("VALUE_BOTH", tr("Value for both directions")),
+            kinds.number(
+                "TOLERANCE",
+                tr("Tolerance (metres)"),
+                tr("An end this near another end, or the side of another line, is snapped to it."),
+                Joining.tolerance_m,
+                maximum=MAX_TOLERANCE_M,
+            ),
+            kinds.flag(
+                "SPLIT_CROSSINGS",
+                tr("Split lines at every crossing"),
+                tr("For layers whose lines cross without a shared vertex."),
+                Joining.split_crossings,
+            ),
+            _field(
+                "LEVEL_FIELD",
+                tr("Level field"),
+                tr(
+                    "Marks bridges and tunnels: lines that cross are joined only if their values "
+                    "are equal. NULL, 0 and “no” are the ground."
+                ),
+            ),
+            kinds.expression(
+                "COLLECT_EXPRESSION",
+                tr("What to collect"),
+                tr("A condition. The other streets may still be driven. If blank, all."),
+            ),
+            kinds.expression(
+                "DRIVE_EXPRESSION",
+                tr("What may be driven"),
+                tr("A condition. The other lines, such as footpaths, are left out. If blank, all."),
+            ),
+            *kinds.advanced(
+                _field(
+                    "CATEGORY_FIELD",
+                    tr("Category field"),
+                    tr("The kind of street, which is copied to the field “category”."),
+                )
+            ),
+            parameters.streets_output(tr("Streets")),
+            parameters.problems_output(),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.network.area import collect_within
+        from ...algorithms.network.feasibility import find_problems
+        from ...algorithms.network.prepare.preparing import prepare_streets
+        from ..layers.geometry import lines_to_lonlat, to_lonlat
+        from ..layers.prepared import prepared_streets, problems_and_near_misses
+        from ..layers.read_lines import has_osm_tags, read_lines
+        from ..layers.read_streets import require_within_limit
+
+        progress, source = job.progress, job.source("INPUT")
+        require_within_limit(source.featureCount(), source.sourceName())
+        area, table = job.area(), job.needed_table("INPUT")
+        joining = Joining(job.number("TOLERANCE"), job.flag("SPLIT_CROSSINGS"), has_osm_tags(table))
+        table, features = read_lines(table, _chosen(job), progress)
+        if parts := [part for feature in features for part in feature.parts]:
+            lines_to_lonlat(parts, table)  # a wrong CRS must be caught before metres are trusted
+        prepared = prepare_streets(
+            features, lambda xy: to_lonlat(xy, table), joining, progress.part(0.2, 0.8)
+        )
+        if area is not None:
+            prepared = replace(prepared, network=collect_within(prepared.network, area, progress))
+        if not prepared.network.required.any():
+            progress.warn(tr("No street is to be collected. Check “What to collect” and the area."))
+        problems = find_problems(prepared.network, (), progress.part(0.8, 0.9))
+        streets = prepared_streets(table, prepared, progress).with_problems(problems)
+        return {
+            "OUTPUT": streets.table(progress),
+            "PROBLEMS": problems_and_near_misses(streets, problems, prepared.near_misses),
+        }
+
+
+def _chosen(job: Job) -> LineFields:
+    from ..layers.read_lines import LineFields
+
+    values = (job.text(f"VALUE_{way}").strip() for way in ("FORWARD", "BACKWARD", "BOTH"))
+    return LineFields(
+        name=job.text("NAME_FIELD"),
+        category=job.text("CATEGORY_FIELD"),
+        direction=job.text("DIRECTION_FIELD"),
+        values=DirectionValues(*values),
+        level=job.text("LEVEL_FIELD"),
+        collect=job.text("COLLECT_EXPRESSION").strip(),
+        drive=job.text("DRIVE_EXPRESSION").strip(),
+        context=job.expression_context(),
+    )
+
+
+def _field(name: str, label: str, help_text: str) -> Any:
+    return kinds.helped(
+        QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT", optional=True),
+        help_text,
+    )
+
+
+def _value(name: str, label: str) -> Any:
+    return kinds.helped(
+        QgsProcessingParameterString(name, label, optional=True),
+        tr("Needed only for a code that is not recognised. Separate several with commas."),
+    )
