@@ -12,6 +12,7 @@ from shapely.ops import linemerge, unary_union
 from ...arrays import Bools, Ints, Points
 from ...network.streets import Network, components
 from ...progress import Progress
+from .shapes import parts, spaced
 
 OUTSIDE = 0  # the zone of the posts around the town
 
@@ -124,19 +125,9 @@ def _ring(mesh: Delaunay, progress: Progress) -> Points:
     lone = np.setdiff1d(np.arange(len(mesh.points) - 4), a[~wide])
     shapes = [Point(xy) for xy in mesh.points[lone]]
     if len(shore):
-        shapes += _parts(linemerge([LineString(ends) for ends in mesh.points[shore]]))
+        shapes += parts(linemerge([LineString(ends) for ends in mesh.points[shore]]))
     progress.check()
     belt = unary_union([shape.buffer(_RING_M, 3) for shape in shapes])
     progress.check()
-    town = unary_union([Polygon(part.exterior) for part in _parts(belt)])
-    return np.concatenate([_spaced(np.array(part.exterior.coords)) for part in _parts(town)])
-
-
-def _parts(shape: Polygon | LineString) -> list:
-    return list(getattr(shape, "geoms", [shape]))
-
-
-def _spaced(ring: Points) -> Points:
-    along_m = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(ring, axis=0).T))])
-    at = np.linspace(0, along_m[-1], int(along_m[-1] / _SPACING_M), endpoint=False)
-    return np.column_stack([np.interp(at, along_m, ring[:, axis]) for axis in (0, 1)])
+    town = unary_union([Polygon(part.exterior) for part in parts(belt)])
+    return np.concatenate([spaced(part.exterior, _SPACING_M) for part in parts(town)])

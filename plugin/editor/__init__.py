@@ -1,0 +1,1 @@
+"""The zone editor: a dock and a map tool."""
