@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsPalLayerSettings
+from qgis.PyQt import QtGui, QtWidgets
 from qgis.PyQt.QtCore import QMetaType, QVariant
+
+QAction: Any = getattr(QtGui, "QAction", None) or QtWidgets.QAction  # Qt 6 moved it
+
+LABEL_PLACEMENT = getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement  # 3.26
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _FIELD_TYPES = {

@@ -1,18 +1,29 @@
-"""The plugin as QGIS sees it."""
+"""The plugin as QGIS sees it: a Processing provider, a menu and a toolbar."""
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
-from qgis.core import QgsApplication
+from qgis.core import Qgis, QgsApplication, QgsProcessingException
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
 
-from .processing.provider import Provider
+from ..algorithms.errors import WasteZonesError
+from ..algorithms.text import tr
+from .compat import QAction
+from .packages import require_packages
+from .paths import EDITOR_ICON, ICON
+from .processing.provider import Provider, open_dialog
+from .sample import load_sample_town
 
 
 class WasteZonesPlugin:
     def __init__(self, iface: Any) -> None:
-        self.iface = iface  # None in qgis_process
+        self.iface = iface  # None in qgis_process, which calls initProcessing alone
         self.provider: Provider | None = None
+        self.editor: Any = None
+        self.actions: dict[str, QAction] = {}
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -21,8 +32,58 @@ class WasteZonesPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        add = self._add_action
+        add("sample", tr("Load the sample town"), partial(load_sample_town, self.iface))
+        add("import", tr("Import OpenStreetMap file…"), partial(open_dialog, "importosm"))
+        add("prepare", tr("Prepare streets…"), partial(open_dialog, "preparestreets"))
+        plan = add("plan", tr("Plan zones…"), partial(open_dialog, "planzones"))
+        editor = add("editor", tr("Zone editor"), self._toggle_editor)
+        editor.setCheckable(True)
+        for action, icon in ((plan, ICON), (editor, EDITOR_ICON)):
+            action.setIcon(QIcon(str(icon)))
+            self.iface.addToolBarIcon(action)
 
     def unload(self) -> None:
+        if self.editor is not None:
+            self.editor.shut_down()
+            self.editor.visibilityChanged.disconnect(self._show_editor_state)
+            self.iface.removeDockWidget(self.editor)
+            self.editor.deleteLater()
+            self.editor = None
+        while self.actions:
+            _, action = self.actions.popitem()
+            self.iface.removePluginMenu(tr("Waste Zones"), action)
+            self.iface.removeToolBarIcon(action)
+            action.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+
+    def _add_action(self, key: str, text: str, command: Callable[[], None]) -> QAction:
+        action = self.actions[key] = QAction(text, self.iface.mainWindow())
+        action.setObjectName(f"wastezones_{key}")
+        action.triggered.connect(lambda: self._carry_out(command))
+        self.iface.addPluginToMenu(tr("Waste Zones"), action)
+        return action
+
+    def _carry_out(self, command: Callable[[], None]) -> None:
+        try:
+            require_packages()
+            command()
+        except (WasteZonesError, QgsProcessingException) as error:
+            self._show_editor_state()
+            level = Qgis.MessageLevel.Critical
+            self.iface.messageBar().pushMessage(tr("Waste Zones"), str(error), level, 0)
+
+    def _toggle_editor(self) -> None:
+        wanted = self.actions["editor"].isChecked()
+        if self.editor is None:
+            from .editor.dock import ZoneEditor
+
+            self.editor = ZoneEditor(self.iface)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.editor)
+            self.editor.visibilityChanged.connect(self._show_editor_state)
+        self.editor.setUserVisible(wanted)
+
+    def _show_editor_state(self, visible: bool = False) -> None:
+        self.actions["editor"].setChecked(visible)

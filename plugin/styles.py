@@ -3,29 +3,216 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any, Callable
 
 from qgis.core import (
+    Qgis,
+    QgsCategorizedSymbolRenderer,
+    QgsExpression,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QDate
+from qgis.PyQt.QtGui import QColor
+
+from ..algorithms.text import tr
+from .compat import LABEL_PLACEMENT
 
 DEFAULT_START_TIME = "07:00"
+
 Colours = Mapping[int, str]
 Names = Mapping[int, str]
 
+_RED, _INK, _UNZONED, _FAINT = "#e00000", "#222222", "#555555", "#bdbdbd"
+_PROPERTY = QgsSymbolLayer.Property
+# Detail grows as the map zooms in, so that a whole town stays readable.
+_ARROW_MM = "scale_linear(@map_scale, 4000, 40000, 3, 0)"
+_STEP_OFFSET_MM = "scale_linear(@map_scale, 3000, 20000, 1.3, 0)"
+
 
 def streets(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
-    pass
+    """Colour by zone, with one-way arrows close up. Locked streets are drawn thicker."""
+
+    def has(name: str) -> str:
+        return f'"{name}"' if layer.fields().lookupField(name) >= 0 else "NULL"
+
+    def symbol(colour: str, width_mm: float = 0.5) -> QgsLineSymbol:
+        line = _line(colour, width_mm)
+        _vary(line, _PROPERTY.PropertyStrokeWidth, f"{width_mm} * if({has('locked')} = 1, 2.2, 1)")
+        _add_arrows(
+            line,
+            colour,
+            size='if("oneway" <> 0, scale_linear(@map_scale, 4000, 12000, 2.2, 0), 0)',
+            angle='if("oneway" < 0, 180, 0)',
+        )
+        return line
+
+    categories = _by_zone(colours, names, symbol)
+    categories[-1:-1] = [
+        QgsRendererCategory("none", symbol(_UNZONED, 0.35), tr("To collect, in no zone")),
+        QgsRendererCategory("drive", symbol(_FAINT, 0.25), tr("Driven only")),
+        QgsRendererCategory("problem", symbol(_RED, 0.7), tr("Cannot be collected")),
+    ]
+    kind = (
+        f"""CASE WHEN "required" = 0 THEN 'drive' WHEN {has("problem")} <> '' THEN 'problem' """
+        f"""WHEN {has("zone")} > 0 THEN to_string(to_int({has("zone")})) ELSE 'none' END"""
+    )
+    _show(layer, QgsCategorizedSymbolRenderer(kind, categories))
 
 
-zones = routes = streets
+def zones(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
+    """Tint each zone, and label it with its name and its time."""
+
+    def symbol(colour: str) -> QgsFillSymbol:
+        tint = QColor(colour)
+        tint.setAlpha(45)
+        fill = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": "0.5"})
+        fill.setColor(tint)
+        return fill
+
+    _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
+    title = f"replace({QgsExpression.quotedString(tr('Zone {zone}'))}, '{{zone}}', \"zone\")"
+    minutes = 'round("time_min")'
+    time = f"floor({minutes} / 60) || ' h ' || lpad({minutes} % 60, 2, '0') || ' min'"
+    text = f"concat({title}, ': ' || \"zone_name\", '\\n' || {time})"
+    _label(layer, text, LABEL_PLACEMENT.Horizontal, 11)
+
+
+def routes(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
+    def symbol(colour: str) -> QgsLineSymbol:
+        line = _line(colour, 0.3)
+        _add_arrows(line, colour, size=f"max({_ARROW_MM}, 1.6)", interval_mm=25)
+        return line
+
+    _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
 
 
 def steps(layer: QgsVectorLayer, colours: Colours, names: Names, start_time: str) -> None:
-    pass
+    """Draw each step beside its street, dashed when passing, and let it play back in time."""
+
+    def symbol(colour: str) -> QgsLineSymbol:
+        line = _line(colour, 0.6)
+        passing = "\"action\" = 'pass'"
+        _vary(line, _PROPERTY.PropertyStrokeStyle, f"if({passing}, 'dash', 'solid')")
+        _vary(line, _PROPERTY.PropertyStrokeWidth, f"if({passing}, 0.35, 0.6)")
+        _add_arrows(line, colour, size=f"{_ARROW_MM} * if({passing}, 0.7, 1)")
+        for part in line.symbolLayers():
+            offset = QgsProperty.fromExpression(f"{_STEP_OFFSET_MM} * if({passing}, 1.9, 1)")
+            part.setDataDefinedProperty(_PROPERTY.PropertyOffset, offset)
+        return line
+
+    _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
+    start = f"to_datetime('{QDate.currentDate().toString('yyyy-MM-dd')}T{start_time}:00')"
+    playback = layer.temporalProperties()
+    playback.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
+    playback.setStartExpression(f'{start} + make_interval(minutes:="start_min")')
+    playback.setEndExpression(f'{start} + make_interval(minutes:="end_min")')
+    playback.setIsActive(True)
 
 
 def problems(layer: QgsVectorLayer) -> None:
-    pass
+    """Mark each with a dot too, as a short street would vanish on the map of a town."""
+    line = _line(_RED, 1.0)
+    dot = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint"})
+    dot.setSubSymbol(_marker("circle", _RED, 2.4))
+    line.appendSymbolLayer(dot)
+    _show(layer, QgsSingleSymbolRenderer(line))
+    _label(layer, 'if(@map_scale < 8000, "problem", NULL)', LABEL_PLACEMENT.Horizontal, 8, _RED)
 
 
-knodes = restrictions = problems
+def knodes(layer: QgsVectorLayer) -> None:
+    _show(layer, QgsSingleSymbolRenderer(_marker("circle", _INK, 6.5)))
+    _label(layer, '"zone"', LABEL_PLACEMENT.OverPoint, 9, "white", halo=_INK)
+
+
+def restrictions(layer: QgsVectorLayer) -> None:
+    categories = [
+        QgsRendererCategory("no", _marker("diamond", "#b3261e", 2.4), tr("Turn barred")),
+        QgsRendererCategory("only", _marker("square", "#1b4fa0", 2), tr("Only turn allowed")),
+        QgsRendererCategory("", _marker("circle", _UNZONED, 2), tr("Other")),
+    ]
+    _show(layer, QgsCategorizedSymbolRenderer('lower(trim("kind"))', categories))
+
+
+def _by_zone(colours: Colours, names: Names, symbol: Callable[[str], Any]) -> list[Any]:
+    """Return a category for each zone, and a last one so that a zone added by hand shows."""
+    categories = []
+    for zone, colour in sorted(colours.items()):
+        title = tr("Zone {zone}: {name}") if names.get(zone) else tr("Zone {zone}")
+        label = title.format(zone=zone, name=names.get(zone))
+        categories.append(QgsRendererCategory(int(zone), symbol(colour), label))
+    return [*categories, QgsRendererCategory("", symbol(_INK), tr("Other zones"))]
+
+
+def _line(colour: str, width_mm: float) -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple(
+        {"color": colour, "width": str(width_mm), "capstyle": "round", "joinstyle": "round"}
+    )
+
+
+def _marker(shape: str, colour: str, size_mm: float) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": colour, "size": str(size_mm), "outline_color": "white"}
+    )
+
+
+def _add_arrows(
+    line: QgsLineSymbol, colour: str, size: str, angle: str = "0", interval_mm: float = 0
+) -> None:
+    """Add an arrow at the middle of each line, or one every so many millimetres."""
+    head = QgsMarkerSymbol.createSimple(
+        {"name": "filled_arrowhead", "color": colour, "size": "2", "outline_style": "no"}
+    )
+    _vary(head, _PROPERTY.PropertySize, size)
+    _vary(head, _PROPERTY.PropertyAngle, angle)
+    placement = "interval" if interval_mm else "centralpoint"
+    arrows = QgsMarkerLineSymbolLayer.create({"placement": placement, "interval": str(interval_mm)})
+    arrows.setSubSymbol(head)
+    arrows.setDataDefinedProperty(
+        _PROPERTY.PropertyLayerEnabled, QgsProperty.fromExpression(f"{size} > 0.8")
+    )
+    line.appendSymbolLayer(arrows)
+
+
+def _vary(symbol: Any, key: Any, expression: str) -> None:
+    symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
+
+
+def _label(
+    layer: QgsVectorLayer,
+    expression: str,
+    placement: Any,
+    size_pt: float,
+    colour: str = _INK,
+    halo: str = "white",
+) -> None:
+    text = QgsTextFormat()
+    font = text.font()
+    font.setBold(True)
+    text.setFont(font)
+    text.setSize(size_pt)
+    text.setColor(QColor(colour))
+    text.buffer().setEnabled(True)
+    text.buffer().setColor(QColor(halo))
+    text.buffer().setSize(size_pt / 9)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression = expression, True
+    settings.placement = placement
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def _show(layer: QgsVectorLayer, renderer: Any) -> None:
+    layer.setRenderer(renderer)
+    layer.triggerRepaint()

@@ -40,7 +40,7 @@ LOCKED = Field("locked", int, "1: no algorithm changes the street's zone.")
 LENGTH_M = Field("length_m", float, "Metres on the ellipsoid, measured again on each run.")
 SIDES = Field("sides", int, "2: each kerb is collected on a pass of its own. 1 or NULL: one pass.")
 ZONE_NAME = Field("zone_name", str, "The zone's name, where it has one.")
-OSM_ID = Field("osm_id", int, "The OpenStreetMap way. Maps of a layer with this field credit it.")
+OSM_ID = Field("osm_id", int, "The OpenStreetMap way, if above 0. Maps then carry the credit.")
 
 FROM_STREET = Field("from_street", int, "The `street_id` on which the truck arrives.")
 TO_STREET = Field("to_street", int, "The `street_id` on which it leaves.")
@@ -66,6 +66,15 @@ UNLOAD = Field("unload", int, "1: the truck empties at the step's end.")
 FROM_OSM = Field("from_osm", int, "1: the streets come from OpenStreetMap.")
 SETTINGS = Field("settings", str, "The settings used. Only a route's first step has them.")
 
+ZONE_COUNT = Field("zone_count", int, "The number of trucks.")
+MEAN_MIN = Field("mean_min", float, "The mean time of the routes.")
+LONGEST_MIN = Field("longest_min", float, "The time of the longest route.")
+SPREAD_PCT = Field("spread_pct", float, "(longest − shortest) / mean.")
+SLACK_MIN = Field("slack_min", float, "What the longest route leaves of the shift less the margin.")
+BOUND_MIN = Field("bound_min", float, "No plan with this many trucks has a shorter longest route.")
+FITS = Field("fits", int, "1: the longest route fits the shift.")
+IMPOSSIBLE = Field("impossible", int, "1: no plan with this many trucks can fit, by `bound_min`.")
+
 STREETS = (STREET_ID, NAME, CATEGORY, ONEWAY, REQUIRED, PROBLEM, ZONE, LOCKED, LENGTH_M, SIDES)
 STREETS_WHERE_USED = (ZONE_NAME, OSM_ID)
 RESTRICTIONS = (FROM_STREET, TO_STREET, VIA_STREETS, KIND)
@@ -73,6 +82,7 @@ PROBLEMS = (STREET_ID, NAME, PROBLEM, MEND)
 KNODES = (ZONE,)
 ZONES = (ZONE, ZONE_NAME, COLLECT_KM, TIME_MIN)
 ROUTES = (ZONE, ZONE_NAME, TIME_MIN, COLLECT_KM, PASS_KM, BOUND_KM, GAP_PCT, TRIPS)
+FLEET = (ZONE_COUNT, MEAN_MIN, LONGEST_MIN, SPREAD_PCT, SLACK_MIN, BOUND_MIN, FITS, IMPOSSIBLE)
 STEPS = (
     *(ZONE, SEQ, STREET_ID, NAME, ACTION, LENGTH_M, START_MIN, END_MIN, TRIP, LOAD_KG, UNLOAD),
     *(ZONE_NAME, TIME_MIN, BOUND_KM, FROM_OSM, SETTINGS),

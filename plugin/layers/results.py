@@ -1,4 +1,4 @@
-"""The layers that show a plan: problems, zones and routes."""
+"""The layers that show a plan: problems, zones, routes and fleet sizes."""
 
 from __future__ import annotations
 
@@ -37,8 +37,7 @@ def zones_table(
 ) -> Table:
     """Return the outline of each zone, with its time where its route is given."""
     network = streets.network
-    collected = network.required & np.array([cause is None for cause in streets.problem])
-    zoning = np.where(collected, streets.zoning, 0)
+    zoning = np.where(streets.collected, streets.zoning, 0)
     zones, place = np.unique(zoning, return_inverse=True)
     km = np.bincount(place, network.length_m * network.sides) / 1000
     collect_km = dict(zip(zones.tolist(), km.tolist()))
@@ -77,6 +76,16 @@ def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress =
 
     style = partial(styles.routes, colours=streets.colours, names=streets.zone_names)
     return Table.of(f.ROUTES, map(row, routes), LINE, streets.source.crs, style, progress)
+
+
+def fleet_table(sizes: Sequence[Any]) -> Table:
+    """Return a row for each ``FleetRow``, whose attributes are named as the fields are."""
+
+    def value(size: Any, field: f.Field) -> Any:
+        figure = getattr(size, field.name)
+        return int(figure) if field.kind is int else rounded(figure)
+
+    return Table.of(f.FLEET, ((None, [value(size, field) for field in f.FLEET]) for size in sizes))
 
 
 def driven_shapes(streets: Streets, route: Route) -> list[Points]:

@@ -57,9 +57,10 @@ class Streets:
             zone_names={},
         )
 
-    @property
+    @cached_property
     def from_osm(self) -> bool:
-        return self.source.has(f.OSM_ID)
+        """Ways that were never in OpenStreetMap, such as the sample town's, have negative ids."""
+        return any(self.source.ids(f.OSM_ID))
 
     @cached_property
     def feature_id(self) -> Ints:
@@ -68,6 +69,11 @@ class Streets:
     @cached_property
     def colours(self) -> dict[int, str]:
         return zone_colours(self.network, self.zoning)
+
+    @property
+    def collected(self) -> Bools:
+        """The streets that are required and have no problem."""
+        return self.network.required & np.array([cause is None for cause in self.problem])
 
     @property
     def kept(self) -> Ints:

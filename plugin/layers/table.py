@@ -75,7 +75,7 @@ class Table:
         A field whose name is taken by an earlier one, in any letter case, gets a number after it.
         """
         named = _distinct(f.make() if isinstance(f, Field) else f for f in fields)
-        features = []
+        features: list[QgsFeature] = []
         for geometry, values in rows:
             progress.check()
             feature = QgsFeature(named, len(features) + 1)

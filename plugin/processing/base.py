@@ -92,11 +92,12 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         try:
             require_packages()
+            from .destinations import check_destinations
             from .job import Job
-            from .outputs import refuse_overwriting, write_outputs
+            from .outputs import write_outputs
 
             job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
-            refuse_overwriting(job)
+            check_destinations(job)
             return write_outputs(job, self.compute(job))
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None

@@ -43,6 +43,9 @@ class CheckStreets(Algorithm):
 
         streets = job.streets()
         problems = find_problems(streets.network, job.restrictions(), job.progress)
+        job.warn_of_problems(streets, problems)
+        if not problems:
+            job.progress.info(tr("A truck can reach and leave every street."))
         return {
             "OUTPUT": streets.with_problems(problems).table(job.progress),
             "PROBLEMS": problems_table(streets, problems),

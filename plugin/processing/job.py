@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
@@ -19,6 +20,8 @@ from ...algorithms.errors import InputError
 from ...algorithms.network.restrictions import Restriction
 from ...algorithms.progress import Progress
 from ...algorithms.reporting.plan import FinishedPlan
+from ...algorithms.routing.router import Router
+from ...algorithms.text import tr
 from ..compat import plain
 from ..layers.geometry import read_area, read_points
 from ..layers.knodes import KNodes, read_knodes
@@ -28,9 +31,6 @@ from ..layers.steps import read_steps
 from ..layers.street_values import StreetValues
 from ..layers.streets import Streets
 from ..layers.table import Table
-
-if TYPE_CHECKING:
-    from ...algorithms.routing.router import Router
 
 
 class Job:
@@ -79,6 +79,12 @@ class Job:
     def text(self, name: str) -> str:
         """Return a string, a field's name, an expression or an input file; blank for none."""
         return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def clock(self, name: str) -> str:
+        """Return a time of day as hours and minutes."""
+        return self.algorithm.parameterAsDateTime(self.parameters, name, self.context).toString(
+            "HH:mm"
+        )
 
     def path(self, name: str) -> Path | None:
         """Return an output file or folder, or ``None`` where it is skipped."""
@@ -150,9 +156,21 @@ class Job:
         return read_knodes(table, streets, self.progress) if table else None
 
     def router(self, streets: Streets) -> Router:
-        from ...algorithms.routing.router import Router
+        """Return the router for these streets, and warn of those that it cannot collect."""
+        router = Router(streets.network, self.restrictions(), self.rules(), self.progress)
+        self.warn_of_problems(streets, router.problems)
+        return router
 
-        return Router(streets.network, self.restrictions(), self.rules(), self.progress.part(0, 0))
+    def warn_of_problems(self, streets: Streets, problems: Collection[int]) -> None:
+        network = streets.network
+        missed = [street for street in problems if network.required[street]]
+        if missed:
+            self.progress.warn(
+                tr(
+                    "Required streets that no truck can collect: {count}, of {km:.2f} km. The "
+                    "Problems layer of “Check streets” says why, and how to mend each."
+                ).format(count=len(missed), km=network.length_m[missed].sum() / 1000)
+            )
 
     def rules(self) -> settings.Rules:
         numbers = (

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -16,7 +17,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-Parameter = QgsProcessingParameterDefinition
+Parameter = Any  # a QgsProcessingParameterDefinition
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -32,7 +33,7 @@ def helped(parameter: Parameter, help_text: str) -> Parameter:
 def advanced(*parameters: Parameter) -> list[Parameter]:
     """Put these under the dialog's Advanced heading."""
     for parameter in parameters:
-        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return list(parameters)
 
 
@@ -91,6 +92,11 @@ def choice(
 
 def flag(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
     return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def figure(name: str, label: str) -> Parameter:
+    """Return an output that is a number, for models and scripts."""
+    return QgsProcessingOutputNumber(name, label)
 
 
 def expression(name: str, label: str, help_text: str, parent: str = "INPUT") -> Parameter:

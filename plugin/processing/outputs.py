@@ -1,58 +1,87 @@
-"""Writes an algorithm's results, only once all of them are complete."""
+"""Writes an algorithm's results: all of them, or none."""
 
 from __future__ import annotations
 
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsFeatureSink,
+    QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
 )
 
-from ...algorithms.errors import InputError
-from ...algorithms.text import tr
+from ..editor.memory import plain_options, remember_options
 from ..layers.table import Style, Table
+from .destinations import cannot_write, discard
 from .job import Job
 
-
-def refuse_overwriting(job: Job) -> None:
-    pass
+_BATCH = 2_000  # features between two checks for cancellation
 
 
 def write_outputs(job: Job, outputs: dict[str, Any]) -> dict[str, Any]:
-    """Write each table that is wanted, and return the results as Processing reports them."""
-    job.progress.check()
-    results = {}
-    for name, value in outputs.items():
-        if not isinstance(value, Table):
-            if value is not None:
-                results[name] = value
-        elif job.given(name):
-            results[name] = _write(job, name, value.fit_for_geopackage())
+    """Write each table that is wanted, and return the results as Processing reports them.
+
+    A ``Path`` is a file that the algorithm wrote itself.
+    """
+    results = {
+        name: str(value) if isinstance(value, Path) else value
+        for name, value in outputs.items()
+        if value is not None and not isinstance(value, Table)
+    }
+    written = [str(value) for value in outputs.values() if isinstance(value, Path)]
+    try:
+        for name, value in outputs.items():
+            if isinstance(value, Table) and job.given(name):
+                job.progress.check()
+                _write(job, name, value.fit_for_geopackage(), written)
+                results[name] = written[-1]
+    except Exception:
+        for destination in written:
+            discard(job, destination)
+        job.context.setLayersToLoadOnCompletion({})
+        raise
+    job.progress.on_fraction(1.0)
     return results
 
 
-def _write(job: Job, name: str, table: Table) -> str:
-    sink, destination = job.algorithm.parameterAsSink(
-        job.parameters, name, job.context, table.fields, table.wkb_type, table.crs
-    )
-    if not (
-        sink.addFeatures(table.features, QgsFeatureSink.Flag.FastInsert) and sink.flushBuffer()
-    ):
-        raise InputError(
-            tr("Could not write {output}: {error}").format(output=name, error=sink.lastError())
+def _write(job: Job, name: str, table: Table, written: list[str]) -> None:
+    """Write a layer, and add its destination to ``written`` as soon as it exists."""
+    try:
+        sink, destination = job.algorithm.parameterAsSink(
+            job.parameters, name, job.context, table.fields, table.wkb_type, table.crs
         )
+    except QgsProcessingException as error:
+        label = job.algorithm.parameterDefinition(name).description()
+        raise cannot_write(f"“{label}”", str(error)) from None
+    written.append(destination)
+    try:
+        for start in range(0, len(table.features), _BATCH):
+            job.progress.check()
+            batch = table.features[start : start + _BATCH]
+            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                raise cannot_write(destination, sink.lastError())
+        if not sink.flushBuffer():
+            raise cannot_write(destination, sink.lastError())
+    finally:
+        del sink  # closes the file, which Windows must see before it can be deleted
     if table.style and job.context.willLoadLayerOnCompletion(destination):
-        job.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(
-            _Styler(table.style)
-        )
-    return destination
+        details = job.context.layerToLoadOnCompletionDetails(destination)
+        details.setPostProcessor(_Styler(table.style, plain_options(job.parameters)))
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
+    """Styles a layer once QGIS has loaded it, on the main thread."""
+
+    _waiting: ClassVar[list[_Styler]] = []  # QGIS keeps only the C++ half alive
+
+    def __init__(self, style: Style, options: dict[str, Any]) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._options = style, options
+        self._waiting.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._style(layer)
+        remember_options(layer, self._options)  # so that the editor shows the plan's own times
+        if self in self._waiting:
+            self._waiting.remove(self)

@@ -146,13 +146,14 @@ def restrictions_output() -> Parameter:
     )
 
 
-def problems_output() -> Parameter:
+def problems_output(create: bool = True) -> Parameter:
     return kinds.sink(
         "PROBLEMS",
         tr("Problems"),
         tr("The streets that need your attention, each with the cause and the likely mend."),
         kinds.LINES,
         optional=True,
+        create=create,
     )
 
 
@@ -162,24 +163,33 @@ def zones_output(name: str = "ZONES") -> Parameter:
     )
 
 
-def routes_output() -> Parameter:
+def routes_output(create: bool = True) -> Parameter:
     return kinds.sink(
         "ROUTES",
         tr("Routes"),
         tr("A line for each zone, with its time, its lengths and its proven lower bound."),
         kinds.LINES,
         optional=True,
+        create=create,
     )
 
 
-def steps_output() -> Parameter:
+def steps_output(create: bool = True) -> Parameter:
     return kinds.sink(
         "STEPS",
         tr("Steps"),
         tr("A line for each street driven, in order. Reports, route books and GPX need it."),
         kinds.LINES,
         optional=True,
+        create=create,
     )
+
+
+def plan_figures() -> list[Parameter]:
+    return [
+        kinds.figure("LONGEST_MIN", tr("Longest route (minutes)")),
+        kinds.figure("SPREAD_PCT", tr("Spread (%)")),
+    ]
 
 
 def report_output(optional: bool = False) -> Parameter:

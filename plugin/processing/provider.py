@@ -5,10 +5,12 @@ from __future__ import annotations
 import pkgutil
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ...algorithms.errors import InputError
 from ...algorithms.text import tr
 from ..packages import REQUIRED
 from ..paths import ICON, MODELS
@@ -38,6 +40,15 @@ class Provider(QgsProcessingProvider):
             if model.fromFile(str(path)):
                 model.setSourceFilePath(str(path))
                 self.addAlgorithm(model)
+
+
+def open_dialog(algorithm_id: str, parameters: dict[str, Any] | None = None) -> None:
+    """Show one of the plugin's algorithms, with these parameters filled in."""
+    from qgis import processing
+
+    if not hasattr(processing, "execAlgorithmDialog"):
+        raise InputError(tr("Turn on the Processing plugin first, in the plugin manager."))
+    processing.execAlgorithmDialog(f"{PROVIDER_ID}:{algorithm_id}", parameters or {})
 
 
 def algorithm_classes() -> list[type[Algorithm]]:

@@ -15,7 +15,8 @@ def route_options() -> list[Parameter]:
         *speeds(),
         effort(),
         *_depot_and_tip(),
-        *kinds.advanced(*turns(), *_start(), *_loads(), *_per_street(), seed(), *_solving()),
+        *kinds.advanced(*turns(), *_start(), *_loads(), *street_times()),
+        *kinds.advanced(_straight_area(), seed(), *_solving()),
     ]
 
 
@@ -151,16 +152,16 @@ def _loads() -> list[Parameter]:
             tr("Added for each visit to the tip."),
             Rules.unload_min,
         ),
-    ]
-
-
-def _per_street() -> list[Parameter]:
-    return [
         kinds.expression(
             "STREET_LOAD_KG",
             tr("Load of each street (kg)"),
             tr("A field or expression, for both kerbs together. NULL means the load per km."),
         ),
+    ]
+
+
+def street_times() -> list[Parameter]:
+    return [
         kinds.expression(
             "STREET_COLLECT_KMH",
             tr("Collecting speed of each street (km/h)"),
@@ -176,17 +177,20 @@ def _per_street() -> list[Parameter]:
             tr("Extra time in each street (minutes)"),
             tr("A field or expression, for work such as emptying containers. NULL means none."),
         ),
-        kinds.source(
-            "STRAIGHT_AREA",
-            tr("Straight-sweep area"),
-            tr(
-                "Inside these polygons a truck turns only where the street ends, and each "
-                "straight run stays with one truck."
-            ),
-            kinds.POLYGONS,
-            optional=True,
-        ),
     ]
+
+
+def _straight_area() -> Parameter:
+    return kinds.source(
+        "STRAIGHT_AREA",
+        tr("Straight-sweep area"),
+        tr(
+            "Inside these polygons a truck turns only where the street ends, and each "
+            "straight run stays with one truck."
+        ),
+        kinds.POLYGONS,
+        optional=True,
+    )
 
 
 def _solving() -> list[Parameter]:

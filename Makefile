@@ -1,0 +1,51 @@
+# Each target first installs what it lacks, on Debian or Ubuntu.
+
+SYSTEM_PYTHON := /usr/bin/python3
+PYTHON := .venv/bin/python
+RELEASE := trixie
+export QT_QPA_PLATFORM ?= offscreen
+
+.PHONY: demo test lint types test-no-pulp test-debian package bandit bench tools
+
+# Plans the sample town into build/demo, or a real map: make demo OSM=file AREA=file ZONES=9
+demo: tools
+	$(PYTHON) -m tools.demo $(if $(OSM),--osm "$(OSM)") $(if $(AREA),--area "$(AREA)") \
+		$(if $(ZONES),--zones "$(ZONES)")
+
+# ARGS goes to pytest, here and in the next two: make test ARGS="-k restrictions"
+test: lint types bandit
+	$(PYTHON) -m pytest $(ARGS)
+
+test-no-pulp: tools
+	PYTHONPATH="$$PWD/tools/no_pulp" $(PYTHON) -m pytest $(ARGS)
+
+test-debian:
+	tools/test-debian $(RELEASE) $(ARGS)
+
+lint: tools
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+
+# mypy names a package after its folder, and a clone's folder may have any name.
+types: tools
+	@mkdir -p build/types/wastezones
+	@for part in __init__.py algorithms plugin; do \
+		ln -sfn ../../../$$part build/types/wastezones/$$part; done
+	cd build/types && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml -p wastezones
+
+package:
+	$(SYSTEM_PYTHON) -m tools.package dist
+
+# Scans what is in the zip, as plugins.qgis.org does.
+bandit: tools
+	rm -rf build/bandit
+	$(PYTHON) -m zipfile -e "$$($(PYTHON) -m tools.package build/bandit)" build/bandit
+	$(PYTHON) -m bandit --quiet --recursive build/bandit/wastezones
+
+# The peer is for the benchmarks only. ARGS names the benchmarks to run.
+bench: tools
+	$(PYTHON) -m pip install --quiet pymetis
+	$(PYTHON) -m tests.benchmarks $(ARGS)
+
+tools:
+	@tools/install dev

@@ -1,0 +1,142 @@
+"""Where outputs go: never onto an input or each other, and not left there half written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessing,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
+
+from ...algorithms.errors import InputError
+from ...algorithms.text import tr
+from .job import Job
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, or one layer of a GeoPackage."""
+
+    path: Path
+    layer: str = ""  # blank for the whole file
+
+    @classmethod
+    def of(cls, destination: str) -> Place | None:
+        """Return where a destination points, or ``None`` if that is not a file."""
+        provider, _, uri = destination.partition(":")
+        if provider == "ogr":
+            parts = QgsDataSourceUri(uri)
+            return cls(Path(parts.database() or uri).resolve(), parts.table())
+        if destination == QgsProcessing.TEMPORARY_OUTPUT or (uri and _is_provider(provider)):
+            return None
+        return cls(Path(destination).resolve())
+
+    def overlaps(self, other: Place) -> bool:
+        layers = {self.layer.lower(), other.layer.lower()}
+        both_exist = self.path.exists() and other.path.exists()
+        same_file = self.path.samefile(other.path) if both_exist else self.path == other.path
+        return same_file and ("" in layers or len(layers) == 1)
+
+    def delete(self) -> None:
+        """Remove what was written here. The other layers of a GeoPackage stay."""
+        if self.layer:
+            ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
+            ogr.createConnection(str(self.path), {}).dropVectorTable("", self.layer)
+        elif self.path.suffix.lower() == ".shp":
+            QgsVectorFileWriter.deleteShapeFile(str(self.path))
+        elif self.path.is_file():
+            self.path.unlink()
+
+
+def check_destinations(job: Job) -> None:
+    """Refuse, before any work is done, outputs that would destroy data or cannot be written."""
+    definitions = [d for d in job.algorithm.parameterDefinitions() if job.given(d.name())]
+    taken = [(d, _input_place(job, d)) for d in definitions if not d.isDestination()]
+    for output in (d for d in definitions if d.isDestination()):
+        place = _output_place(job, output)
+        if place is None:
+            continue
+        for other, used in taken:
+            if used and place.overlaps(used):
+                raise InputError(
+                    tr(
+                        "“{output}” would overwrite “{other}”, in {path}. Choose another file, or "
+                        "save each as a GeoPackage layer with a name of its own."
+                    ).format(output=output.description(), other=other.description(), path=used.path)
+                )
+        taken.append((output, place))
+        try:
+            place.path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise cannot_write(str(place.path), error.strerror or "") from None
+
+
+def cannot_write(destination: str, reason: str) -> InputError:
+    return InputError(
+        tr(
+            "{path} cannot be written ({reason}). Close it if another program has it open,"
+            " or choose another place."
+        ).format(path=destination, reason=reason)
+    )
+
+
+def discard(job: Job, destination: str) -> None:
+    """Remove an output of a run that did not finish."""
+    place = Place.of(destination.partition("|")[0])
+    if job.context.temporaryLayerStore().mapLayer(destination) is not None:
+        job.context.temporaryLayerStore().removeMapLayer(destination)
+    elif place is not None:
+        try:
+            Place(place.path, place.layer or destination.partition("|layername=")[2]).delete()
+        except (OSError, QgsProviderConnectionException):
+            job.progress.warn(
+                tr("{path} is unfinished and could not be removed. Do not use it.").format(
+                    path=destination
+                )
+            )
+
+
+def _is_provider(name: str) -> bool:
+    return name in ("postgis", *QgsProviderRegistry.instance().providerList())
+
+
+def _output_place(job: Job, definition: Any) -> Place | None:
+    value = job.parameters[definition.name()]
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink.valueAsString(job.context.expressionContext())[0]
+    place = Place.of(value) if isinstance(value, str) else None
+    if place and not place.path.suffix and definition.type() == "sink":
+        return Place(Path(f"{place.path}.{definition.defaultFileExtension()}"), place.layer)
+    return place
+
+
+def _input_place(job: Job, definition: Any) -> Place | None:
+    name, value = definition.name(), job.parameters[definition.name()]
+    if definition.type() == "file":
+        return Place(Path(job.text(name)).resolve())
+    if definition.type() != "source":
+        return None
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    layer = job.algorithm.parameterAsVectorLayer({name: value}, name, job.context)
+    if layer is None:
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not parts.get("path"):
+        return None
+    return Place(Path(parts["path"]).resolve(), parts.get("layerName") or _only_layer(layer))
+
+
+def _only_layer(layer: Any) -> str:
+    """Return the name of a GeoPackage's layer that was opened by the file's name alone."""
+    provider = layer.dataProvider()
+    names = {entry.split(provider.sublayerSeparator())[1] for entry in provider.subLayers()}
+    return names.pop() if len(names) == 1 else ""

@@ -1,0 +1,87 @@
+"""From streets to a finished plan in one run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...algorithms.text import tr
+from . import kinds, parameters
+from .base import Algorithm, Group
+from .route_options import route_options
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class PlanZones(Algorithm):
+    ID = "planzones"
+    GROUP = Group.PLAN
+
+    def displayName(self) -> str:
+        return tr("Plan zones")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Divides the streets into one zone for each truck, so that every crew works the same "
+            "time, and gives each truck its shortest legal route.\n"
+            "Streets alone are enough: you then get the fewest trucks that fit the shift. Or give "
+            "the number of zones. Or give k-nodes, a point in each zone, which then decide the "
+            "number: each zone keeps its k-node's street.\n"
+            "Streets whose field “locked” is 1 keep their zone. Streets that no truck can reach "
+            "and leave get a “problem” and no zone."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.streets(),
+            parameters.restrictions(),
+            parameters.knodes(optional=True),
+            parameters.zone_count(optional=True),
+            parameters.shift_hours(),
+            *route_options(),
+            *kinds.advanced(
+                parameters.margin_min(), parameters.balance_by(), parameters.start_time()
+            ),
+            parameters.streets_output(),
+            parameters.zones_output(),
+            parameters.routes_output(),
+            parameters.steps_output(),
+            parameters.problems_output(create=False),
+            parameters.report_output(optional=True),
+            *parameters.plan_figures(),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.reporting.files import write_text
+        from ...algorithms.reporting.report import report_html
+        from ...algorithms.zoning.plan import plan_zones
+        from .plans import plan_outputs, settings_used
+
+        streets, shift = job.streets(), job.shift()
+        knodes = job.knodes(streets)
+        router = job.router(streets)
+        plan = plan_zones(
+            router,
+            knodes_xy=knodes.xy if knodes else None,
+            numbers=knodes.numbers if knodes else None,
+            zone_count=job.integer("ZONE_COUNT"),
+            shift=shift,
+            kept=streets.kept,
+            balancing=job.balancing(),
+            search=job.search(),
+            progress=job.progress.part(0, 0.95),
+        )
+        streets = streets.with_problems(router.problems).with_new_zones(plan.zoning)
+        outputs = plan_outputs(job, streets, router, plan.routes)
+        if outputs["LONGEST_MIN"] > shift.limit_min:
+            job.progress.warn(
+                tr(
+                    "The longest route does not fit the {limit:.0f} min of the shift. To get as "
+                    "many zones as it takes, give neither k-nodes nor a number of zones."
+                ).format(limit=shift.limit_min)
+            )
+        report = job.path("REPORT")
+        if report:
+            finished = streets.plan(plan.routes, settings_used(job, router))
+            write_text(report, report_html(finished, shift, progress=job.progress.part(1, 1)))
+        return {**outputs, "REPORT": report}

@@ -1,0 +1,71 @@
+"""Finds the shortest legal route in each zone."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterFolderDestination
+
+from ...algorithms.settings import Search
+from ...algorithms.text import tr
+from . import kinds, parameters
+from .base import Algorithm, Group
+from .route_options import route_options
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class SolveRoutes(Algorithm):
+    ID = "solveroutes"
+    GROUP = Group.STAGES
+
+    def displayName(self) -> str:
+        return tr("Solve routes")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Gives each zone one route that collects all of its streets and passes along as few "
+            "others as it can. Routes obey one-way streets and turn restrictions, and may pass "
+            "outside their zone. The fields “zone” and “required” are used as they stand, so "
+            "edits by hand count. Set “sides” to 2 where each kerb needs a pass of its own.\n"
+            "Each route comes with “bound_km”, a length that no legal route can beat, and "
+            "“gap_pct”, how far above that bound it is.\n"
+            "The default collecting speed, 6 km/h, suits collection by night. By day, use about "
+            "9 km/h."
+        )
+
+    def parameters(self) -> list[Any]:
+        formulation = kinds.choice(
+            "FORMULATION",
+            tr("Integer model"),
+            tr("The paper's model has no cuts and is far slower. It is there for comparison."),
+            [tr("Strengthened with odd cuts"), tr("As in the paper")],
+            Search.formulation,
+        )
+        folder = kinds.helped(
+            QgsProcessingParameterFolderDestination(
+                "MODEL_FOLDER", tr("Folder for LP files"), optional=True, createByDefault=False
+            ),
+            tr("Saves each zone's model, to give to another solver. This needs PuLP."),
+        )
+        return [
+            parameters.streets(),
+            parameters.restrictions(),
+            *route_options(),
+            *kinds.advanced(parameters.start_time(), formulation, folder),
+            parameters.routes_output(),
+            parameters.steps_output(),
+            *parameters.plan_figures(),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from .plans import plan_outputs
+
+        streets = job.streets()
+        router = job.router(streets)
+        folder = job.path("MODEL_FOLDER")
+        search = replace(job.search(), model_folder=folder)
+        routes = router.routes(streets.zoning, search, job.progress.part(0, 0.95))
+        return {**plan_outputs(job, streets, router, routes), "MODEL_FOLDER": folder}

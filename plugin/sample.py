@@ -1,0 +1,42 @@
+"""Loads the sample town, so that a new user can plan at once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsProcessingUtils, QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ..algorithms.text import tr
+from .processing.provider import open_dialog
+
+SAMPLE_ZONE_COUNT = 4
+
+
+def load_sample_town(iface: Any) -> None:
+    """Add the town's streets and turn restrictions to the project, and offer to plan them."""
+    from ..algorithms.network.osm.importing import import_osm
+    from ..algorithms.network.sample_town import write_sample_town
+    from .layers.restrictions import restrictions_table
+    from .layers.streets import Streets
+
+    town = import_osm(write_sample_town(QgsProcessingUtils.generateTempFilename("sample.osm")))
+    streets = Streets.new(town.streets).table().to_layer(tr("Sample streets"))
+    restrictions = restrictions_table(town.restrictions).to_layer(tr("Sample turn restrictions"))
+    for layer in (streets, restrictions):
+        QgsProject.instance().addMapLayer(layer)
+    iface.setActiveLayer(streets)
+    QTimer.singleShot(0, iface.zoomToActiveLayer)  # once an empty project has taken its CRS
+
+    choices = {
+        "INPUT": streets.id(),
+        "RESTRICTIONS": restrictions.id(),
+        "ZONE_COUNT": SAMPLE_ZONE_COUNT,
+    }
+    bar = iface.messageBar()
+    message = bar.createMessage(tr("Waste Zones"), tr("The sample town is ready to plan."))
+    button = QPushButton(tr("Plan zones…"), message)
+    button.clicked.connect(lambda: open_dialog("planzones", choices))
+    message.layout().addWidget(button)
+    bar.pushWidget(message, Qgis.MessageLevel.Success, 0)

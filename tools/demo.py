@@ -1,0 +1,110 @@
+"""Plans the sample town, or a real map, into a GeoPackage, a QGIS project and a picture."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsReferencedRectangle,
+)
+
+from .headless import MAP_CRS, map_extent, render, start_qgis
+
+LAYERS = ("restrictions", "problems", "steps", "routes", "streets", "zones")  # from the top down
+
+
+class Printer(QgsProcessingFeedback):
+    def pushInfo(self, text: str) -> None:
+        if not text.startswith("Results:"):
+            print(text, flush=True)
+
+    def pushWarning(self, text: str) -> None:
+        print(f"Warning: {text}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--osm", help="an OpenStreetMap file, in place of the sample town")
+    parser.add_argument("--area", help="polygons around the streets to collect")
+    parser.add_argument("--zones", type=int, help="by default, as few as fit a shift")
+    parser.add_argument("--out", type=Path, default=Path("build/demo"))
+    args = parser.parse_args()
+    start_qgis()
+    folder = args.out.resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        layers = plan(folder, args.osm, args.area, args.zones)
+    except QgsProcessingException as error:
+        sys.exit(str(error))
+    save_map(folder, layers)
+    QgsProject.instance().clear()
+    print(f"Wrote plan.gpkg, plan.qgz, plan.png and report.html in {folder}")
+
+
+def plan(folder: Path, osm: str | None, area: str | None, zone_count: int | None) -> dict[str, Any]:
+    """Import and plan as the dialogs would, and return the styled layers by name."""
+    import processing
+
+    from wastezones.algorithms.network.sample_town import write_sample_town
+    from wastezones.plugin.sample import SAMPLE_ZONE_COUNT
+
+    if osm is None:
+        osm = str(write_sample_town(folder / "sample.osm"))
+        zone_count = zone_count or SAMPLE_ZONE_COUNT
+    for old in folder.glob("plan.gpkg*"):
+        old.unlink()
+
+    def run(algorithm: str, **parameters: Any) -> dict[str, Any]:
+        return processing.runAndLoadResults(f"wastezones:{algorithm}", parameters, Printer())
+
+    def table(name: str) -> str:
+        return f"ogr:dbname='{folder / 'plan.gpkg'}' table=\"{name}\" (geom)"
+
+    imported = run(
+        "importosm",
+        INPUT=osm,
+        AREA=area,
+        OUTPUT="TEMPORARY_OUTPUT",
+        RESTRICTIONS=table("restrictions"),
+        PROBLEMS=table("problems"),
+    )
+    run(
+        "planzones",
+        INPUT=imported["OUTPUT"],
+        RESTRICTIONS=imported["RESTRICTIONS"],
+        ZONE_COUNT=zone_count,
+        OUTPUT=table("streets"),
+        ZONES=table("zones"),
+        ROUTES=table("routes"),
+        STEPS=table("steps"),
+        REPORT=str(folder / "report.html"),
+    )
+    QgsProject.instance().removeMapLayer(imported["OUTPUT"])
+    loaded = QgsProject.instance().mapLayers().values()
+    return {layer.source().rpartition("layername=")[2]: layer for layer in loaded}
+
+
+def save_map(folder: Path, layers: dict[str, Any]) -> None:
+    project, extent = QgsProject.instance(), map_extent(layers["zones"])
+    tree = project.layerTreeRoot()
+    for name in LAYERS:
+        old = tree.findLayer(layers[name])
+        layers[name].setName(name.capitalize())
+        tree.addLayer(layers[name]).setItemVisibilityChecked(name != "routes")
+        tree.removeChildNode(old)
+    project.setCrs(QgsCoordinateReferenceSystem(MAP_CRS))
+    project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
+    picture = render(tree.checkedLayers(), extent)
+    if not (project.write(str(folder / "plan.qgz")) and picture.save(str(folder / "plan.png"))):
+        sys.exit(f"Could not write the project or the picture in {folder}")
+
+
+if __name__ == "__main__":
+    main()
