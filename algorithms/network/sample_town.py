@@ -94,7 +94,7 @@ class _Town:
         else:
             self._lay_street(a, b, tags)
         if along_row and self._is_dual(a) and (not minor or a[1] % 2):
-            median = [(-_HALF_MEDIAN, a[1]), (_HALF_MEDIAN, a[1])]
+            median: list[Spot] = [(-_HALF_MEDIAN, a[1]), (_HALF_MEDIAN, a[1])]
             self._way_between[a, a] = self._add_way(median, tags)
 
     def _row_tags(self, row: int) -> dict[str, str]:

@@ -2,67 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Bools, Ints
-from ...progress import SILENT, Progress
 
 
-class Block(NamedTuple):
-    vertices: list[int]
-    segment: int  # the first of its segments in the input; the block is drawn the same way
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    vertices: Ints  # every block's, one block after another
+    first: Ints  # for each block, where it starts in vertices
+    last: Ints
+    segment: Ints  # the first of its segments in the input; the block is drawn the same way
 
 
-def chain_blocks(
-    start: Ints, end: Ints, oneway: Ints, label: Ints, pinned: Ints, progress: Progress = SILENT
-) -> list[Block]:
+def chain_blocks(start: Ints, end: Ints, oneway: Ints, label: Ints, pinned: Ints) -> Blocks:
     """Join distinct segments, from vertex ``start`` to vertex ``end``, into blocks.
 
     A vertex is redundant where just two segments meet, with one label and the same traffic
     through both, unless it is pinned. A loop from a pinned vertex is cut in two, so that a turn
     restriction can tell its ends apart.
     """
+    blocks = _chain(start, end, _partners(start, end, oneway, label, pinned))
+    tail, head = blocks.vertices[blocks.first], blocks.vertices[blocks.last]
+    loops = (tail == head) & np.isin(tail, pinned)
+    if not loops.any():
+        return blocks
+    middles = blocks.vertices[(blocks.first[loops] + blocks.last[loops] + 1) // 2]
+    return _chain(start, end, _partners(start, end, oneway, label, np.append(pinned, middles)))
+
+
+def _chain(start: Ints, end: Ints, partner: Ints) -> Blocks:
     count = len(start)
-    partner = _partners(start, end, oneway, label, pinned)
     # Most segments simply continue the one before, so walk over such runs and not over segments.
-    continues: Bools = partner[1:count] == np.arange(count, 2 * count - 1)
-    first = np.flatnonzero(np.concatenate([[True], ~continues]))
+    continues = partner[1:count] == np.arange(count, 2 * count - 1)
+    first = np.flatnonzero(np.append(True, ~continues))
     last = np.append(first[1:], count) - 1
+    outer_ends = np.concatenate([first, last + count])
     run_end = np.full(2 * count + 1, -1)  # the spare place is where "no partner" leads
-    run_end[np.concatenate([first, last + count])] = np.arange(2 * len(first))
-    onward = run_end[partner[np.concatenate([first, last + count])]].tolist()
+    run_end[outer_ends] = np.arange(len(outer_ends))
+    leader, place, against = _walk(run_end[partner[outer_ends]])
 
-    starts, ends, firsts, lasts = start.tolist(), end.tolist(), first.tolist(), last.tolist()
-    runs, used, pins = len(firsts), [False] * len(firsts), set(pinned.tolist())
+    run = np.append(0, np.cumsum(~continues))
+    along = np.where(against[run], -1, 1) * np.arange(count)
+    order = np.lexsort((along, place[run], leader[run]))
+    tail, head = np.where(against[run], [end, start], [start, end])[:, order]
+    leaders, opening = np.unique(leader[run][order], return_index=True)
+    bounds = np.append(opening, count) + np.arange(len(opening) + 1)
+    return Blocks(
+        np.insert(head, opening, tail[opening]), bounds[:-1], bounds[1:] - 1, first[leaders]
+    )
 
-    def beyond(leaving: int) -> Iterator[int]:
-        """Yield the vertices that follow a run's end, which is numbered like a segment's."""
-        while (entering := onward[leaving]) >= 0 and not used[run := entering % runs]:
-            used[run] = True
-            own = slice(firsts[run], lasts[run] + 1)
-            yield from ends[own] if entering < runs else reversed(starts[own])
-            leaving = (entering + runs) % (2 * runs)
 
-    blocks = []
-    for run, (a, b) in enumerate(zip(firsts, lasts)):
-        if run % 4096 == 0:
-            progress.update(run / runs)
-        if used[run]:
+def _walk(partner: Ints) -> tuple[Ints, Ints, Bools]:
+    """Follow runs through their ends' partners, which are numbered as in ``_partners``.
+
+    Return for each run the first run of its block, how many runs ahead of that one it lies, and
+    whether it is drawn against it.
+    """
+    count, onward = len(partner) // 2, partner.tolist()
+    leader, place, against = np.arange(count), np.zeros(count, int), np.zeros(count, bool)
+    for origin in np.flatnonzero((partner.reshape(2, -1) >= 0).any(axis=0)).tolist():
+        if leader[origin] != origin:
             continue
-        used[run] = True
-        vertices = [starts[a], *ends[a : b + 1]]
-        if onward[run] >= 0 or onward[run + runs] >= 0:
-            after = list(beyond(run + runs))
-            vertices = [*reversed(list(beyond(run))), *vertices, *after]
-        if vertices[0] == vertices[-1] and vertices[0] in pins:
-            middle = len(vertices) // 2
-            blocks += [Block(vertices[: middle + 1], a), Block(vertices[middle:], a)]
-        else:
-            blocks.append(Block(vertices, a))
-    return blocks
+        for leaving, step in ((origin + count, 1), (origin, -1)):
+            steps = 0
+            while (entering := onward[leaving]) >= 0 and leader[run := entering % count] != origin:
+                steps += step
+                leader[run], place[run] = origin, steps
+                against[run] = (entering < count) != (step > 0)
+                leaving = (entering + count) % (2 * count)
+    return leader, place, against
 
 
 def _partners(start: Ints, end: Ints, oneway: Ints, label: Ints, pinned: Ints) -> Ints:

@@ -15,7 +15,7 @@ from ...text import tr
 from ..area import area_misses_streets, collect_within
 from ..restrictions import Restriction
 from ..streets import Network, Street
-from .blocks import Block, chain_blocks
+from .blocks import Blocks, chain_blocks
 from .elements import UNITS_PER_DEGREE
 from .extract import Extract, read_extract
 from .relations import name_streets, pinned_vertices, trace_turns
@@ -62,17 +62,10 @@ def import_osm(
     if not len(segments.start):
         raise _no_streets(extract, Path(path).name, has_area=area is not None)
     turns, broken = trace_turns(extract, segments.vertex, progress)
-    blocks = chain_blocks(
-        segments.start,
-        segments.end,
-        segments.oneway,
-        _labels(extract, segments),
-        pinned_vertices(turns),
-        progress.part(0.65, 0.75),
-    )
-    firsts = [block.segment for block in blocks]
-    way_ids, oneways = segments.way_id[firsts].tolist(), segments.oneway[firsts].tolist()
-    network = Network(_streets(extract, blocks, way_ids, oneways, selection, progress))
+    labels, pinned = _labels(extract, segments), pinned_vertices(turns)
+    blocks = chain_blocks(segments.start, segments.end, segments.oneway, labels, pinned)
+    progress.update(0.75)
+    network = Network(_streets(extract, segments, blocks, selection, progress))
     progress.update(0.9)
     if area is not None:
         network = collect_within(network, area, progress)
@@ -89,7 +82,7 @@ def import_osm(
             restrictions=len(restrictions),
         )
     )
-    return OsmMap(network, restrictions, way_ids)
+    return OsmMap(network, restrictions, segments.way_id[blocks.segment].tolist())
 
 
 def _labels(extract: Extract, segments: Segments) -> Ints:
@@ -101,30 +94,25 @@ def _labels(extract: Extract, segments: Segments) -> Ints:
 
 
 def _streets(
-    extract: Extract,
-    blocks: list[Block],
-    way_ids: list[int],
-    oneways: list[int],
-    selection: Selection,
-    progress: Progress,
+    extract: Extract, segments: Segments, blocks: Blocks, selection: Selection, progress: Progress
 ) -> list[Street]:
-    lonlat = extract.places[[v for block in blocks for v in block.vertices]] / UNITS_PER_DEGREE
-    streets, end = [], 0
-    for street_id, (block, way_id, oneway) in enumerate(zip(blocks, way_ids, oneways), 1):
+    lonlat = extract.places[blocks.vertices] / UNITS_PER_DEGREE
+    way_ids, oneways = segments.way_id[blocks.segment], segments.oneway[blocks.segment]
+    columns = (column.tolist() for column in (blocks.first, blocks.last, way_ids, oneways))
+    streets = []
+    for street_id, (first, last, way_id, oneway) in enumerate(zip(*columns), 1):
         if street_id % 4096 == 0:
             progress.check()
-        way, start, end = extract.ways[way_id], end, end + len(block.vertices)
+        way, shape = extract.ways[way_id], lonlat[first : last + 1]
         required = way.category in selection.collected
-        streets.append(
-            Street(lonlat[start:end], street_id, way.name, way.category, oneway, required)
-        )
+        streets.append(Street(shape, street_id, way.name, way.category, oneway, required))
     return streets
 
 
 def _report(
     extract: Extract,
     segments: Segments,
-    blocks: list[Block],
+    blocks: Blocks,
     network: Network,
     broken: list[int],
     progress: Progress,
@@ -151,7 +139,7 @@ def _report(
                 count=segments.overlaps
             )
         )
-    ends = {block.vertices[end] for block in blocks for end in (0, -1)}
+    ends = np.unique(blocks.vertices[np.append(blocks.first, blocks.last)])
     if joined := len(ends) - network.junction_count:
         progress.warn(
             tr(

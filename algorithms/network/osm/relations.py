@@ -16,7 +16,7 @@ from ...arrays import Ints
 from ...progress import Progress
 from ..restrictions import Restriction
 from ..streets import Network
-from .blocks import Block
+from .blocks import Blocks
 from .elements import Relation
 from .extract import Extract
 from .tags import restriction_kind
@@ -55,7 +55,7 @@ def pinned_vertices(turns: Sequence[Turn]) -> Ints:
     return np.array([turn.via[end] for turn in turns for end in (0, -1)], dtype=np.int64)
 
 
-def name_streets(turns: Sequence[Turn], blocks: list[Block], network: Network) -> list[Restriction]:
+def name_streets(turns: Sequence[Turn], blocks: Blocks, network: Network) -> list[Restriction]:
     """Return the rows for these turns, given the blocks that became the network's streets."""
     namer = _Namer(turns, blocks, network)
     return list(dict.fromkeys(row for turn in turns for row in namer.rows(turn)))
@@ -139,33 +139,37 @@ def _chain(start: int, lines: list[list[int]]) -> list[int] | None:
 
 
 class _Namer:
-    def __init__(self, turns: Sequence[Turn], blocks: list[Block], network: Network) -> None:
+    def __init__(self, turns: Sequence[Turn], blocks: Blocks, network: Network) -> None:
         self._network = network
-        wanted = {vertex for turn in turns for vertex in turn.via}
+        wanted = np.array([vertex for turn in turns for vertex in turn.via], dtype=int)
         self._junction: dict[int, int] = {}  # the network's number for a vertex that ends streets
         self._street: dict[tuple[int, int], int] = {}  # by an end vertex and the one next to it
-        for street, (vertices, _) in enumerate(blocks):
-            for end, inner, junctions in ((0, 1, network.tail), (-1, -2, network.head)):
-                if vertices[end] in wanted:
-                    self._junction[vertices[end]] = junctions[street]
-                    self._street[vertices[end], vertices[inner]] = street
+        for at, step, junctions in (
+            (blocks.first, 1, network.tail),
+            (blocks.last, -1, network.head),
+        ):
+            for street in np.flatnonzero(np.isin(blocks.vertices[at], wanted)).tolist():
+                end, inner = blocks.vertices[[at[street], at[street] + step]].tolist()
+                self._junction[end] = junctions[street]
+                self._street[end, inner] = street
 
     def rows(self, turn: Turn) -> Iterator[Restriction]:
         source = self._street.get((turn.via[0], turn.before))
         if source is None:
             return
         # At each junction along the path: the streets that the relation names from there.
-        moves = [(a, (b,)) for a, b in zip(turn.via, turn.via[1:]) if a in self._junction]
-        moves.append((turn.via[-1], turn.after))
+        nexts = [*((vertex,) for vertex in turn.via[1:]), turn.after]
+        moves = [(at, onward) for at, onward in zip(turn.via, nexts) if at in self._junction]
         named = [self._streets(at, onward) for at, onward in moves]
+        complete = turn.via[-1] in self._junction
         via = [streets[0] for streets in named[:-1] if streets]
         if turn.kind == "no":
-            if all(named):
+            if complete and all(named):
                 yield from (self._row("no", turn, [source, *via, to]) for to in named[-1])
             return
         ways_on = [self._ways_on(at) for at, _ in moves]
         allowed = [[s for s in own if s in legal] for own, legal in zip(named, ways_on)]
-        if all(len(streets) == 1 for streets in allowed):
+        if complete and all(len(streets) == 1 for streets in allowed):
             yield self._row("only", turn, [source, *via, *allowed[-1]])
             return
         # One row cannot name several ways on, nor one that a truck cannot take: bar the others.
@@ -187,10 +191,10 @@ class _Namer:
 
     def _ways_on(self, vertex: int) -> list[int]:
         """Return the streets that one-way signs let a truck take from a vertex."""
-        network, junction = self._network, self._junction.get(vertex)
+        network, junction = self._network, self._junction[vertex]
         return [
             street
-            for street in ([] if junction is None else network.streets_at[junction])
+            for street in network.streets_at[junction]
             if (network.tail[street] == junction and network.oneway[street] >= 0)
             or (network.head[street] == junction and network.oneway[street] <= 0)
         ]

@@ -39,9 +39,9 @@ def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
 
     rank = np.array([2 * (w.category not in collected) + (not w.name) for w in ways.values()], int)
     by_rank = np.argsort(rank[row], kind="stable")
-    pair = pair_keys(start, end)
-    pairs, first = np.unique(pair[by_rank], return_index=True)
-    keep, pair = np.sort(by_rank[first]), np.searchsorted(pairs, pair)
+    keys, pair = _pair_keys(start, end)[by_rank], np.empty_like(by_rank)
+    _, first, pair[by_rank] = np.unique(keys, return_index=True, return_inverse=True)
+    keep = np.sort(by_rank[first])
 
     # Directions are compared as seen from the lower vertex.
     upward = np.where(start < end, 1, -1)
@@ -53,7 +53,7 @@ def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
     return Segments(start[keep], end[keep], way_id[keep], oneway[keep], vertex, overlaps)
 
 
-def pair_keys(a: Ints, b: Ints) -> Ints:
+def _pair_keys(a: Ints, b: Ints) -> Ints:
     """Return one number for each pair of indices, the same in either order."""
     return np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
 
@@ -64,13 +64,20 @@ def _join_twins(places: Ints, start: Ints, end: Ints) -> Ints:
     They are when one follows the other in a way, or when they end two copies of a segment. Other
     nodes that share a place stay apart, as a bridge does from the street below it.
     """
-    nodes, local = np.unique(np.concatenate([start, end]), return_inverse=True)
-    lon, lat = places[nodes].astype(np.int64).T
-    place = np.unique((lon << 32) + lat, return_inverse=True)[1]
+    place = (places[:, 0].astype(np.int64) << 32) + places[:, 1]
+    used = np.flatnonzero(np.bincount(np.append(start, end)))
+    in_order = np.sort(place[used])
+    shared = in_order[1:][in_order[1:] == in_order[:-1]]
+    is_twin = np.zeros(len(places), bool)
+    is_twin[used] = np.isin(place[used], shared)
+    near = is_twin[start] | is_twin[end]  # few segments or none, which keeps the rest quick
+
+    nodes, local = np.unique(np.append(start[near], end[near]), return_inverse=True)
+    place = np.unique(place[nodes], return_inverse=True)[1]
     a, b = local.reshape(2, -1)
     a, b = np.where(place[a] <= place[b], [a, b], [b, a])
     _, first, copy = np.unique(
-        pair_keys(place[a], place[b]), return_index=True, return_inverse=True
+        _pair_keys(place[a], place[b]), return_index=True, return_inverse=True
     )
     still = place[a] == place[b]
     first = first[copy]
