@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +28,18 @@ class FinishedPlan:
     def __post_init__(self) -> None:
         if not self.routes:
             raise InputError(tr("There are no steps. Plan zones or solve routes first."))
+        tail, head = self.network.tail, self.network.head
+        for route in self.routes:
+            starts = np.where(route.forward, tail[route.street], head[route.street])
+            ends = np.where(route.forward, head[route.street], tail[route.street])
+            gaps = np.flatnonzero(ends[:-1] != starts[1:])
+            if len(gaps):
+                raise InputError(
+                    tr(
+                        "The route of zone {zone} breaks off after {count} of its steps. Use all of"
+                        " a zone's steps, unedited, or solve the routes again."
+                    ).format(zone=route.zone, count=gaps[0] + 1)
+                )
 
     @property
     def zoning(self) -> Ints:
@@ -49,3 +62,19 @@ class FinishedPlan:
         if name:
             return tr("Zone {zone}: {name}").format(zone=zone, name=name)
         return tr("Zone {zone}").format(zone=zone)
+
+    def only(self, listed: str) -> FinishedPlan:
+        """Return the plan of the zones in a list such as "1, 4-6", or of all if it is blank."""
+        zones = [route.zone for route in self.routes]
+        wanted = set()
+        for item in re.sub(r"\s*[-–]\s*", "-", re.sub("[,;]", " ", listed)).split():
+            span = re.fullmatch(r"(\d{1,10})(?:-(\d{1,10}))?", item)
+            found = [z for z in zones if span and int(span[1]) <= z <= int(span[2] or span[1])]
+            if not found:
+                raise InputError(
+                    tr("“{item}” is not a zone of these steps. Choose among: {zones}.").format(
+                        item=item, zones=", ".join(map(str, zones))
+                    )
+                )
+            wanted.update(found)
+        return replace(self, routes=[r for r in self.routes if r.zone in wanted or not wanted])

@@ -110,7 +110,7 @@ class _Sheet:
 def _stops(plan: FinishedPlan) -> list[tuple[str, Floats]]:
     """Return the depots and tips that the routes use, each with its label."""
     has_depot = read_settings(plan.settings).get("depots")
-    labels = {}
+    labels: dict[int, str] = {}
     for route in plan.routes:
         junctions = junctions_visited(plan.network, route)
         for junction in junctions[1:][route.unload]:

@@ -10,12 +10,13 @@ from pathlib import Path
 from ..arrays import Floats, Points
 from ..progress import SILENT, Progress
 from ..text import tr
+from .book import Book, route_books
 from .figures import clock
 from .files import file_safe, write_text
-from .itinerary import Itinerary, itineraries
 from .markup import Markup, tag
 from .plan import FinishedPlan
 
+DIRECTIONS_FILE = "directions.csv"
 _COLUMNS = (
     *("zone", "zone_name", "trip", "leg", "line", "time", "directions", "action", "name"),
     *("blocks", "length_m", "first_seq", "last_seq"),
@@ -29,17 +30,17 @@ def write_tracks(
     split_legs: bool = False,
     separator: str = ",",
     progress: Progress = SILENT,
-) -> list[Path]:
-    """Write the files, and return their paths."""
-    days = list(itineraries(plan, progress.part(0, 0.6)))
+) -> None:
+    """Write the files into a folder, which need not exist yet."""
+    books = list(route_books(plan, progress.part(0, 0.6)))
     digits = len(str(max(route.zone for route in plan.routes)))
-    texts = {}
-    for day in days:
-        progress.part(0.6, 1).update(len(texts) / len(days))
-        zone = day.route.zone
+    texts: dict[Path, str] = {}
+    for book in books:
+        progress.part(0.6, 1).update(len(texts) / len(books))
+        zone = book.route.zone
         stem = f"zone-{zone:0{digits}}-{file_safe(plan.zone_names.get(zone, ''))}".rstrip("-")
-        texts[folder / f"{stem}.gpx"] = gpx(plan, day, split_legs=split_legs)
-    texts[folder / "directions.csv"] = directions_csv(plan, days, separator)
+        texts[folder / f"{stem}.gpx"] = gpx(plan, book, split_legs=split_legs)
+    texts[folder / DIRECTIONS_FILE] = directions_csv(plan, books, separator)
     # Writing comes last, so that cancelling never leaves a mix of two plans.
     for path, text in texts.items():
         write_text(path, text)
@@ -51,31 +52,30 @@ def write_tracks(
                 " they belong to an older plan."
             ).format(files=", ".join(others))
         )
-    return list(texts)
 
 
-def gpx(plan: FinishedPlan, day: Itinerary, *, split_legs: bool = False) -> str:
+def gpx(plan: FinishedPlan, book: Book, *, split_legs: bool = False) -> str:
     """Return a zone's GPX file: its stops as waypoints, and a track for the route or each leg."""
-    about = [tag("name", day.title)]
+    about = [tag("name", book.title)]
     if plan.from_osm:
         licence = tag("license", "https://opendatacommons.org/licenses/odbl/")
         about.append(tag("desc", plan.credit))
         about.append(tag("copyright", licence, author="OpenStreetMap contributors"))
-    stops = [_point("wpt", stop.lonlat[0], tag("name", stop.text)) for stop in day.stops]
+    stops = [_point("wpt", stop.lonlat[0], tag("name", stop.text)) for stop in book.stops]
     if split_legs:
         tracks = [
             _track(
                 tr("{zone}, leg {leg} of {count}").format(
-                    zone=day.title, leg=leg.number, count=len(day.legs)
+                    zone=book.title, leg=leg.number, count=len(book.legs)
                 ),
                 leg.lonlat,
                 tag("desc", "\n".join(line.text for line in leg.lines)),
                 tag("number", leg.number),
             )
-            for leg in day.legs
+            for leg in book.legs
         ]
     else:
-        tracks = [_track(day.title, day.lonlat)]
+        tracks = [_track(book.title, book.lonlat)]
     root = tag(
         "gpx",
         tag("metadata", *about),
@@ -88,14 +88,14 @@ def gpx(plan: FinishedPlan, day: Itinerary, *, split_legs: bool = False) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{root}\n'
 
 
-def directions_csv(plan: FinishedPlan, days: Sequence[Itinerary], separator: str = ",") -> str:
+def directions_csv(plan: FinishedPlan, books: Sequence[Book], separator: str = ",") -> str:
     """Return a row per line of directions, after the byte-order mark that Excel needs."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(_COLUMNS)
-    for day in days:
-        zone = day.route.zone
-        for leg in day.legs:
+    for book in books:
+        zone = book.route.zone
+        for leg in book.legs:
             for line in leg.lines:
                 row = [zone, plan.zone_names.get(zone, ""), leg.trip, leg.number, line.number or ""]
                 row += [clock(line.start_min), line.text, line.action]

@@ -50,9 +50,10 @@ class Leg:
 
 
 @dataclass(frozen=True)
-class Itinerary:
+class Book:
     route: Route
     title: str
+    summary: str  # where the day starts, unloads and ends, and whether it collects streets twice
     legs: list[Leg]
 
     @property
@@ -64,14 +65,15 @@ class Itinerary:
         return _joined([leg.lonlat for leg in self.legs])
 
 
-def itineraries(plan: FinishedPlan, progress: Progress = SILENT) -> Iterator[Itinerary]:
-    """Yield each zone's itinerary."""
+def route_books(plan: FinishedPlan, progress: Progress = SILENT) -> Iterator[Book]:
+    """Yield each zone's book."""
     settings = read_settings(plan.settings)
     guide = Guide(plan.network, DrivingSide(bool(settings.get("driving_side"))))
     for done, route in enumerate(plan.routes):
         progress.update(done / len(plan.routes))
         legs = _legs(plan.network, route, guide.legs(route), settings)
-        yield Itinerary(route, plan.zone_title(route.zone), legs)
+        summary = _summary(plan.network, route, legs, bool(settings.get("depots")))
+        yield Book(route, plan.zone_title(route.zone), summary, legs)
 
 
 def _legs(
@@ -80,7 +82,7 @@ def _legs(
     depot = bool(settings.get("depots"))
     unloads_at_depot = depot and not settings.get("tips")
     trips = route.trip
-    legs = []
+    legs: list[Leg] = []
     for directions in guided:
         steps = range(directions[0].steps.start, directions[-1].steps.stop)
         lines = [
@@ -127,9 +129,33 @@ def _unloading(load_kg: float, at_depot: bool) -> str:
     return tr("Unload at the tip: about {kg} kg").format(kg=number(load_kg))
 
 
-def _ending(network: Network, route: Route, depot: bool) -> str:
+def _summary(network: Network, route: Route, legs: list[Leg], depot: bool) -> str:
+    sentences = [
+        {
+            (True, True): tr("The route starts and ends at the depot."),
+            (True, False): tr("The route starts at the depot, and does not return to it."),
+            (False, True): tr("The route ends where it starts."),
+            (False, False): tr("The route does not return to its start."),
+        }[depot, _is_closed(network, route)]
+    ]
+    unloads = [str(leg.number) for leg in legs if route.unload[leg.steps[-1]]]
+    if len(unloads) == 1:
+        sentences.append(tr("Unload once, at the end of leg {leg}.").format(leg=unloads[0]))
+    elif unloads:
+        words = tr("Unload {count} times, at the ends of legs {legs}.")
+        sentences.append(words.format(count=len(unloads), legs=", ".join(unloads)))
+    if any(line.direction and line.direction.kerb is not None for g in legs for line in g.lines):
+        sentences.append(tr("Some streets are collected twice: the directions say which kerb."))
+    return " ".join(sentences)
+
+
+def _is_closed(network: Network, route: Route) -> bool:
     junctions = junctions_visited(network, route)
-    if junctions[0] != junctions[-1]:
+    return bool(junctions[0] == junctions[-1])
+
+
+def _ending(network: Network, route: Route, depot: bool) -> str:
+    if not _is_closed(network, route):
         return tr("End of the route: it does not return to the start")
     if depot:
         return tr("End of the route, back at the depot")

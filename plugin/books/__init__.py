@@ -1,0 +1,1 @@
+"""Drivers' route books, made with QGIS's print layouts."""

@@ -1,0 +1,81 @@
+"""Writes the routes as GPX tracks, and the directions as CSV."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterFolderDestination
+
+from ...algorithms.text import tr
+from . import kinds, parameters
+from .base import Algorithm, Group
+
+if TYPE_CHECKING:
+    from .job import Job
+
+_SEPARATORS = ",;"
+
+
+class ExportGpx(Algorithm):
+    ID = "exportgpx"
+    GROUP = Group.HAND_ON
+
+    def displayName(self) -> str:
+        return tr("Export GPX and directions")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes a GPX file for each zone, for a phone or a navigator, and the turn-by-turn "
+            "directions of every zone as directions.csv.\n"
+            "Navigation apps lose their place on a track that crosses itself, as a collection "
+            "route does all the time. Split it into legs, and the driver follows one track after "
+            "another, numbered as in the route books."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.steps("INPUT"),
+            kinds.source(
+                "STREETS",
+                tr("Streets"),
+                tr(
+                    "With the streets, the directions also tell of roundabouts and of side "
+                    "streets that no route drives, as the route books do."
+                ),
+                kinds.LINES,
+                optional=True,
+            ),
+            kinds.flag(
+                "SPLIT_LEGS",
+                tr("Split each track into legs"),
+                tr("Each zone's file then holds a track for each leg of its route book."),
+            ),
+            *kinds.advanced(
+                kinds.choice(
+                    "SEPARATOR",
+                    tr("CSV separator"),
+                    tr("Excel expects semicolons where decimals are written with a comma."),
+                    [tr("Comma"), tr("Semicolon")],
+                )
+            ),
+            kinds.helped(
+                QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")),
+                tr("The folder for the files. Files of the same names are replaced."),
+            ),
+            QgsProcessingOutputFile("DIRECTIONS", tr("Directions")),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.reporting.tracks import DIRECTIONS_FILE, write_tracks
+
+        streets = job.streets("STREETS") if job.given("STREETS") else None
+        folder = Path(self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context))
+        write_tracks(
+            job.steps("INPUT", streets),
+            folder,
+            split_legs=job.flag("SPLIT_LEGS"),
+            separator=_SEPARATORS[job.choice("SEPARATOR")],
+            progress=job.progress,
+        )
+        return {"OUTPUT": str(folder), "DIRECTIONS": str(folder / DIRECTIONS_FILE)}

@@ -1,0 +1,66 @@
+"""Writes the report on a plan."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterString
+
+from ...algorithms.text import tr
+from . import kinds, parameters
+from .base import Algorithm, Group
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class PlanReport(Algorithm):
+    ID = "planreport"
+    GROUP = Group.HAND_ON
+
+    def displayName(self) -> str:
+        return tr("Plan report")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes one page for whoever approves the plan: a map, the trucks needed, each "
+            "zone's time against the shift, the balance, the distances, the streets that are not "
+            "served and the settings used. It is one file, ready to mail or to print.\n"
+            "Give the steps of another plan too, such as today's zones, to see before and after."
+        )
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.streets(),
+            parameters.steps(),
+            kinds.source(
+                "BEFORE_STEPS",
+                tr("Steps of a plan to compare with"),
+                tr("The report shows what changes from that plan. Its streets are not needed."),
+                kinds.LINES,
+                optional=True,
+            ),
+            parameters.shift_hours(),
+            parameters.margin_min(),
+            kinds.helped(
+                QgsProcessingParameterString("TITLE", tr("Title"), optional=True),
+                tr("The report's heading, such as the town and the day of the week."),
+            ),
+            parameters.report_output(),
+        ]
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        from ...algorithms.reporting.files import write_text
+        from ...algorithms.reporting.report import report_html
+
+        html = report_html(
+            job.steps(streets=job.streets()),
+            job.shift(),
+            before=job.steps("BEFORE_STEPS") if job.given("BEFORE_STEPS") else None,
+            title=job.text("TITLE"),
+            progress=job.progress,
+        )
+        path = Path(self.parameterAsFileOutput(job.parameters, "REPORT", job.context))
+        write_text(path, html)
+        return {"REPORT": path}
