@@ -1,0 +1,220 @@
+"""The zones layer beside the streets: it follows their edits, and they can follow its reshaping."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...algorithms.arrays import Ints
+from ...algorithms.errors import InputError
+from ...algorithms.text import tr
+from ...algorithms.zoning.assign import Shapes, fit_streets, follow_reshaping
+from .. import styles
+from ..layers import fields as f
+from ..layers.results import rounded, zones_table
+from ..layers.table import POLYGONS, Table
+from ..layers.zone_polygons import read_zone_polygons
+from .background import Lane
+from .colours import colours_on_map
+from .connections import Connections, delay
+from .edits import is_writable, undo_step, write_values
+from .project_layers import add_beside, layers_with
+from .session import Session
+
+_WAIT_MS = 200
+_SAME_KM = 0.001
+
+
+class Outlines(QObject):
+    """Uses the plan's own zones layer where the project has it, and else makes one when needed.
+
+    While the user has a reshaping that is not yet applied, nothing is drawn over it.
+    """
+
+    changed = pyqtSignal()
+    outdated = pyqtSignal()  # the zones differ, for the first time, from those it started with
+    failed = pyqtSignal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.layer: QgsVectorLayer | None = None
+        self.is_reshaped = False
+        self._session = session
+        self._drawn: Table | None = None  # the polygons before any reshaping
+        self._shown: Any = None  # the streets that they stand for
+        self._is_edited = False
+        self._connections = Connections()
+        self._lane = Lane(self)
+        self._lane.done.connect(self._write)
+        self._lane.failed.connect(self.failed)
+        self._timer = delay(self, _WAIT_MS, self.draw)
+        self._compare_timer = delay(self, 0, self._compare)
+        session.edited.connect(self._on_edit)
+        session.changed.connect(self._write_figures)
+
+    @property
+    def busy(self) -> bool:
+        return self._lane.busy or self._timer.isActive()
+
+    def draw(self) -> None:
+        session = self._session
+        if session.survey is not None and not (self.is_reshaped or session.is_stale):
+            streets, shown = session.streets, self._streets_now()
+            self._lane.run(
+                tr("Outlining zones"), lambda progress: (shown, zones_table(streets, (), progress))
+            )
+
+    def reshaped_zoning(self) -> Ints:
+        """Return the zoning that the reshaping asks for, which from now on counts as applied."""
+        session = self._session
+        network, among = session.ready().streets.network, session.collected
+        if self.layer is None or self._drawn is None:
+            return session.zoning
+        before, after = self._shapes(self._drawn), self._shapes(Table.read(self.layer))
+        wanted = follow_reshaping(network, before, after, session.zoning, among)
+        zoning = np.where(session.locked, session.zoning, wanted)
+        self._settle()
+        # The planner's own lines stay where they make a sound map of the result.
+        sound = fit_streets(network, after, np.where(among, zoning, 0))
+        self._shown = self._streets_now(zoning) if sound else ()
+        self._mark_edited()
+        if not sound:
+            self._timer.start()
+        return zoning
+
+    def close(self) -> None:
+        self._lane.cancel()
+        self._timer.stop()
+        self._release()
+
+    def _shapes(self, table: Table) -> Shapes:
+        return read_zone_polygons(table, self._session.streets).shapes
+
+    def _streets_now(self, zoning: Ints | None = None) -> tuple[bytes, bytes]:
+        session = self._session
+        zoning = np.where(session.collected, session.zoning if zoning is None else zoning, 0)
+        return zoning.tobytes(), session.ready().streets.network.midpoint_xy.tobytes()
+
+    def _on_edit(self) -> None:
+        self._lane.cancel()
+        self._timer.stop()
+        if self._shown is None:
+            self._shown = self._streets_now()
+            self._adopt(next(filter(self._belongs, layers_with(f.ZONE, f.COLLECT_KM)), None))
+        elif self._shown != self._streets_now():
+            self._timer.start()
+            self._mark_edited()
+
+    def _mark_edited(self) -> None:
+        if not self._is_edited:
+            self._is_edited = True
+            self.outdated.emit()
+
+    def _belongs(self, layer: QgsVectorLayer) -> bool:
+        """Know this plan's zones layer from another's by the length of each zone."""
+        if layer.wkbType() != POLYGONS or layer.crs() != self._session.layer.crs():
+            return False
+        table, figures = Table.read(layer), self._session.figures
+        try:
+            rows = sorted(zip(table.ids(f.ZONE), table.column(f.COLLECT_KM, 0.0)))
+        except InputError:
+            return False
+        return (
+            is_writable(layer)
+            and [zone for zone, _ in rows] == [row.zone for row in figures]
+            and all(abs(km - row.collect_km) < _SAME_KM for (_, km), row in zip(rows, figures))
+        )
+
+    def _adopt(self, layer: QgsVectorLayer | None) -> None:
+        self.layer = layer
+        if layer is not None:
+            self._connections.add(self._release, layer.willBeDeleted)
+            self._connections.add(self._settle, layer.afterRollBack)
+            self._connections.add(self._on_polygon_edit, layer.undoStack().indexChanged)
+            self._settle()
+
+    def _release(self) -> None:
+        self._connections.drop()
+        self._compare_timer.stop()
+        self.layer, self._drawn, self.is_reshaped = None, None, False
+        self.changed.emit()
+
+    def _settle(self) -> None:
+        self._drawn, self.is_reshaped = Table.read(self.layer), False
+        self.changed.emit()
+
+    def _on_polygon_edit(self, _: int) -> None:
+        self._compare_timer.start()
+
+    def _compare(self) -> None:
+        def polygons(table: Table) -> list[tuple[int, bytes]]:
+            return sorted(zip(table.ids(f.ZONE), (bytes(g.asWkb()) for g in table.geometries())))
+
+        if self._drawn is not None:
+            was_reshaped = self.is_reshaped
+            self.is_reshaped = polygons(Table.read(self.layer)) != polygons(self._drawn)
+            if was_reshaped and not self.is_reshaped and self._session.survey is not None:
+                self._on_edit()  # catch up with any painting meanwhile
+            self.changed.emit()
+
+    def _write(self, result: Any, _: list[str]) -> None:
+        shown, table = result
+        self._compare()
+        if self.is_reshaped:
+            return
+        zones, streets = table.ids(f.ZONE), self._session.layer
+        if self.layer is None:
+            self._adopt(replace(table, style=None).to_layer(tr("Zones")))
+            add_beside(self.layer, streets, below=True)
+        else:
+            try:
+                _replace_polygons(self.layer, table)
+            except InputError as error:
+                self.failed.emit(str(error))
+                return
+        if not colours_on_map(self.layer).keys() >= set(zones):
+            styles.zones(self.layer, colours_on_map(streets, zones), self._session.names)
+        self._shown = shown
+        self._settle()
+        self._write_figures()
+
+    def _write_figures(self) -> None:
+        """Label each polygon with its real time, or with none while there is only an estimate."""
+        layer, session = self.layer, self._session
+        if layer is None or self.is_reshaped or session.is_stale or not is_writable(layer):
+            return
+        if not (self._is_edited and layer.isEditable()):
+            return
+        table = Table.read(layer)
+        figures = (session.times.figures.get(zone) for zone in table.ids(f.ZONE))
+        rows = {feature.id(): row for feature, row in zip(table.features, figures) if row}
+        values = {
+            f.COLLECT_KM: {id_: rounded(row.collect_km) for id_, row in rows.items()},
+            f.TIME_MIN: {
+                id_: None if row.is_estimate else rounded(row.time_min) for id_, row in rows.items()
+            },
+        }
+        write_values(layer, tr("Update the zones' figures"), values)
+
+
+def _replace_polygons(layer: QgsVectorLayer, table: Table) -> None:
+    """Give a layer a table's polygons. A zone keeps its feature, and so the user's attributes."""
+    new = dict(zip(table.ids(f.ZONE), table.features))
+    old = Table.read(layer)
+    with undo_step(layer, tr("Follow the streets")):
+        for zone, feature in zip(old.ids(f.ZONE), old.features):
+            if zone in new:
+                layer.changeGeometry(feature.id(), new.pop(zone).geometry())
+            else:
+                layer.deleteFeature(feature.id())
+        for source in new.values():
+            feature = QgsFeature(layer.fields())
+            feature.setGeometry(source.geometry())
+            for field in f.ZONES:
+                if old.has(field):
+                    feature[field.index_in(layer.fields())] = source[field.name]
+            layer.addFeature(feature)

@@ -1,0 +1,146 @@
+"""The map tool that picks streets by click, stroke or lasso."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsWkbTypes
+from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor
+
+from ...algorithms.arrays import Floats
+from ..layers.geometry import line
+from ..layers.table import WGS84
+from .session import Session
+
+_REACH_PX = 10
+_CLICK_PX = 4  # a hand that moves less than this has clicked
+_STROKE = "stroke"
+
+
+class PaintTool(QgsMapTool):
+    """It changes nothing itself. Esc or the right button gives up a stroke."""
+
+    painted = pyqtSignal(list)  # feature ids
+    picked = pyqtSignal(int)  # the zone of the street that was right-clicked
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.is_lasso = False
+        self.colour = QColor()
+        self._session: Session | None = None
+        self._path: list[QPoint] = []  # on the screen; empty between strokes
+        self._circling = False
+        self._features: set[int] = set()
+        self._band: QgsRubberBand | None = None
+        canvas.keyPressed.connect(self._on_key)  # a tool gets no keys while a button is down
+        canvas.extentsChanged.connect(self._end_stroke)
+
+    def use(self, session: Session | None) -> None:
+        self._end_stroke()
+        self._session = session
+
+    def canvasPressEvent(self, event: Any) -> None:
+        session, was_painting = self._session, bool(self._path)
+        self._end_stroke()
+        if session is None or session.survey is None:
+            return
+        if event.button() == Qt.MouseButton.LeftButton:
+            shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            self._path, self._circling = [event.pixelPoint()], self.is_lasso or bool(shift)
+            self._band = self._new_band()
+            session.hold_routing(_STROKE, True)
+        elif event.button() == Qt.MouseButton.RightButton and not was_painting:
+            for street in self._clicked(session, event.pixelPoint()):
+                self.picked.emit(int(session.zoning[street]))
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        session, band, pixel = self._session, self._band, event.pixelPoint()
+        if session is None or session.survey is None or band is None:
+            return
+        if (pixel - self._path[-1]).manhattanLength() < _CLICK_PX:
+            return
+        self._path.append(pixel)
+        if self._circling:
+            for corner in self._path[band.numberOfVertices() :]:
+                band.addPoint(self.toMapCoordinates(corner))
+            return
+        streets = session.survey.streets
+        start, end = (self._on_plane(session, p) for p in self._path[-2:])
+        reach_m = self._reach_m(session, pixel)
+        if np.isfinite([*start, *end, reach_m]).all():
+            for street in session.survey.finder.brushed(start, end, reach_m, session.required):
+                if streets.feature_id[street] not in self._features:
+                    self._features.add(int(streets.feature_id[street]))
+                    band.addGeometry(line(streets.shapes[street]), session.layer)
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        session = self._session
+        if event.button() != Qt.MouseButton.LeftButton or not self._path or session is None:
+            return
+        self.canvasMoveEvent(event)
+        path, features = self._path, self._features
+        self._end_stroke()
+        if session.survey is None:
+            return
+        streets: set[int] = set()
+        if len(path) == 1 or not (self._circling or features):
+            streets = self._clicked(session, path[0])
+        elif self._circling:
+            loop = np.array([self._on_plane(session, pixel) for pixel in path])
+            if np.isfinite(loop).all():
+                streets = session.survey.finder.encircled(loop, session.required)
+        features.update(session.survey.streets.feature_id[list(streets)].tolist())
+        if features:
+            self.painted.emit(sorted(features))
+
+    def deactivate(self) -> None:
+        self._end_stroke()
+        super().deactivate()
+
+    def _on_key(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._end_stroke()
+
+    def _clicked(self, session: Session, pixel: QPoint) -> set[int]:
+        at, reach_m = self._on_plane(session, pixel), self._reach_m(session, pixel)
+        if not np.isfinite(reach_m):
+            return set()
+        street = session.ready().finder.nearest(at, reach_m, session.required)
+        return set() if street is None else {street}
+
+    def _reach_m(self, session: Session, pixel: QPoint) -> float:
+        here, beside = (self._on_plane(session, pixel + QPoint(x, 0)) for x in (0, _REACH_PX))
+        return float(np.hypot(*(here - beside)))
+
+    def _on_plane(self, session: Session, pixel: QPoint) -> Floats:
+        """Return a pixel's place on the network's plane, or NaN where it is off the globe."""
+        crs = self.canvas().mapSettings().destinationCrs()
+        transform = QgsCoordinateTransform(
+            crs if crs.isValid() else session.layer.crs(), WGS84, QgsProject.instance()
+        )
+        try:
+            place = transform.transform(self.toMapCoordinates(pixel))
+        except QgsCsException:
+            return np.full(2, np.nan)
+        return session.ready().streets.network.plane.to_xy(np.array([place.x(), place.y()]))[0]
+
+    def _new_band(self) -> QgsRubberBand:
+        kinds = QgsWkbTypes.GeometryType
+        band = QgsRubberBand(
+            self.canvas(), kinds.PolygonGeometry if self._circling else kinds.LineGeometry
+        )
+        band.setStrokeColor(self.colour)
+        band.setFillColor(QColor(*self.colour.getRgb()[:3], 60))
+        band.setWidth(2 if self._circling else 6)
+        return band
+
+    def _end_stroke(self) -> None:
+        if self._band is not None:
+            self.canvas().scene().removeItem(self._band)
+            if self._session is not None:
+                self._session.hold_routing(_STROKE, False)
+        self._path, self._features, self._band = [], set(), None

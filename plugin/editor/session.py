@@ -1,0 +1,243 @@
+"""Keeps the zones' figures true to a streets layer, whoever edits it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...algorithms.arrays import Bools, Ints
+from ...algorithms.errors import WasteZonesError
+from ...algorithms.text import tr
+from ..layers import fields as f
+from ..layers.read_streets import name_zones
+from ..layers.streets import Streets
+from ..layers.table import as_kind
+from .background import Lane
+from .connections import Connections, delay
+from .options import chosen_parameters, layers_used, read_options
+from .survey import Survey, surveying
+from .times import Times, ZoneFigures
+
+_SURVEY_WAIT_MS = 150
+_ROUTE_WAIT_MS = 600  # so that routing does not compete with the next stroke
+
+
+class Session(QObject):
+    """A change of zone, lock or `required` is applied to the arrays here at once.
+
+    Whatever changes the network, `required` included, also has the layer surveyed again.
+    """
+
+    changed = pyqtSignal()  # anything that the dock shows
+    edited = pyqtSignal()  # the streets or their zones
+    warned = pyqtSignal(str)
+
+    def __init__(self, layer: QgsVectorLayer, parent: QObject) -> None:
+        super().__init__(parent)
+        self.layer = layer
+        self.survey: Survey | None = None
+        self.is_stale = True  # the network has changed since the survey
+        self.error = ""
+        self.times = Times()
+        self.zoning: Ints
+        self.locked: Bools
+        self.required: Bools
+        self.names: dict[int, str] = {}
+        self._street_names: np.ndarray
+        self._has_problem: Bools
+        self._touched: set[int] = set()  # zones whose figures are out of date
+        self._since_freezing: list[tuple[int, int, Any]] = []  # edits that a survey has missed
+        self._holds: set[str] = set()
+        self._warnings: set[str] = set()
+
+        self._surveying, self._routing = Lane(self), Lane(self)
+        self._surveying.done.connect(self._adopt)
+        self._surveying.failed.connect(self._fail)
+        self._surveying.stopped.connect(self._fail_as_stopped)
+        self._routing.done.connect(self._record)
+        self._routing.failed.connect(self._warn)
+        self._routing.stopped.connect(self.changed)
+        self._survey_timer = delay(self, _SURVEY_WAIT_MS, self._start_survey)
+        self._figures_timer = delay(self, 0, self._update_figures)
+        self._route_timer = delay(self, _ROUTE_WAIT_MS, self._route_next)
+
+        self._connections, self._option_connections = Connections(), Connections()
+        self._connections.add(self._on_value, layer.attributeValueChanged)
+        self._connections.add(
+            self.survey_again,
+            *(layer.featureAdded, layer.featureDeleted, layer.geometryChanged, layer.updatedFields),
+            *(layer.subsetStringChanged, layer.dataChanged, layer.crsChanged),
+            layer.afterCommitChanges,  # which gives new features their ids
+        )
+        self._start_survey()
+
+    @property
+    def collected(self) -> Bools:
+        return self.required & ~self._has_problem
+
+    @property
+    def unzoned(self) -> Bools:
+        return self.collected & (self.zoning == 0)
+
+    @property
+    def unreachable(self) -> Bools:
+        return self.required & self._has_problem
+
+    @property
+    def streets(self) -> Streets:
+        """The surveyed streets with their present zones: a copy that a task can keep."""
+        survey = self.ready()
+        return replace(
+            survey.streets.with_problems(survey.router.problems),
+            zoning=self.zoning.copy(),
+            locked=self.locked.copy(),
+            zone_names=self.names,
+        )
+
+    @property
+    def figures(self) -> list[ZoneFigures]:
+        rows = [self.times.figures[zone] for zone in sorted(self.times.figures)]
+        return [replace(row, is_estimate=True) for row in rows] if self.is_stale else rows
+
+    @property
+    def is_routing(self) -> bool:
+        return self._routing.busy or self._route_timer.isActive()
+
+    def ready(self) -> Survey:
+        if self.survey is None:
+            raise WasteZonesError(self.error or tr("The streets are still being read."))
+        return self.survey
+
+    def survey_again(self, *_: Any) -> None:
+        self._surveying.cancel()
+        self._routing.cancel()
+        self._survey_timer.start()
+        self._figures_timer.start()
+        self.is_stale = True
+
+    def hold_routing(self, reason: str, hold: bool) -> None:
+        """Leave the processor to something more urgent, until every reason has gone."""
+        if hold:
+            self._holds.add(reason)
+            self._routing.cancel()
+        else:
+            self._holds.discard(reason)
+            self._route_timer.start()
+
+    def close(self) -> None:
+        self._connections.drop()
+        self._option_connections.drop()
+        for timer in (self._survey_timer, self._figures_timer, self._route_timer):
+            timer.stop()
+        self._surveying.cancel()
+        self._routing.cancel()
+
+    def _start_survey(self) -> None:
+        self._since_freezing.clear()
+        self._option_connections.drop()
+        chosen = chosen_parameters(self.layer)
+        for other in layers_used(chosen):
+            self._option_connections.add(
+                self.survey_again, other.layerModified, other.afterRollBack, other.willBeDeleted
+            )
+        try:
+            work = surveying(self.layer, read_options(chosen))
+        except WasteZonesError as error:
+            self._fail(str(error))
+        else:
+            self._surveying.run(tr("Reading the streets"), work)
+
+    def _adopt(self, survey: Survey, warnings: list[str]) -> None:
+        same = self.survey is not None and survey.routes_like(self.survey)
+        streets = survey.streets
+        self.survey, self.is_stale, self.error = survey, False, ""
+        self.zoning, self.locked = streets.zoning.copy(), streets.locked.copy()
+        self.required = streets.network.required.copy()
+        self._street_names = np.array(streets.source.column(f.ZONE_NAME), dtype=object)[streets.row]
+        self._has_problem = np.isin(np.arange(len(self.zoning)), list(survey.router.problems))
+        self.times.start(survey, keep_real=same)
+        self.times.find_islands(self.collected)
+        for edit in self._since_freezing:
+            self._apply(*edit)
+        self._touched = set(self.zoning.tolist())
+        self._update_figures()
+        for warning in warnings:
+            self._warn(warning)
+
+    def _fail(self, error: str) -> None:
+        self.survey, self.error = None, error
+        self.times.figures.clear()
+        self.changed.emit()
+
+    def _fail_as_stopped(self) -> None:
+        self._fail(tr("Reading was cancelled. Any edit starts it again."))
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self._warnings:
+            self._warnings.add(warning)
+            self.warned.emit(warning)
+        self.changed.emit()
+
+    def _on_value(self, feature_id: int, index: int, value: Any) -> None:
+        if self._surveying.busy:
+            self._since_freezing.append((feature_id, index, value))
+        if not self._apply(feature_id, index, value):
+            self.survey_again()
+        self._routing.cancel()
+        self._figures_timer.start()
+
+    def _apply(self, feature_id: int, index: int, value: Any) -> bool:
+        """Bring one value into the arrays, and tell whether that is all it takes."""
+        if self.survey is None or feature_id not in self.survey.streets_of:
+            return False
+        streets, field = self.survey.streets_of[feature_id], self.survey.live_fields.get(index)
+        if field is None:
+            return False
+        try:
+            value = as_kind(value, field.kind)
+        except (TypeError, ValueError):
+            return False  # the survey will say what is wrong with it
+        self._touched.add(int(self.zoning[streets[0]]))
+        if field is f.ZONE_NAME:
+            self._street_names[streets] = value
+        elif field is f.ZONE and 0 <= (value or 0) < 2**31:
+            self.zoning[streets] = value or 0
+            self._touched.add(value or 0)
+        elif field is f.LOCKED and value in (None, 0, 1):
+            self.locked[streets] = bool(value)
+        else:
+            if field is f.REQUIRED:
+                self.required[streets] = value != 0
+            return False
+        return True
+
+    def _update_figures(self) -> None:
+        if self.survey is not None:
+            collected = self.collected
+            if self.is_stale:
+                self.times.find_islands(collected)
+            self.times.update(sorted(self._touched)[::-1], np.where(collected, self.zoning, 0))
+            self._touched.clear()
+            self.names = name_zones(self.zoning.tolist(), self._street_names.tolist())
+            self._route_timer.start()
+            self.edited.emit()
+        self.changed.emit()
+
+    def _route_next(self) -> None:
+        zone = self.times.next_to_route()
+        if self.survey and zone and not (self.is_stale or self._holds or self._routing.busy):
+            router, search = self.survey.router, self.survey.options.search
+            self._routing.run(
+                tr("Routing zone {zone}").format(zone=zone.zone),
+                lambda progress: (zone, router.route(zone.zone, zone.streets, search, progress)),
+            )
+        self.changed.emit()
+
+    def _record(self, result: Any, _: list[str]) -> None:
+        zone, route = result
+        self.times.record(zone.zone, zone.streets, route.time_min)
+        self._route_next()

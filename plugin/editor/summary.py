@@ -1,0 +1,81 @@
+"""The lines under the dock's table, as rich text."""
+
+from __future__ import annotations
+
+from ...algorithms.reporting.figures import clock, number
+from ...algorithms.reporting.markup import tag
+from ...algorithms.routing.route import spread_pct
+from ...algorithms.text import tr
+from .edits import is_writable, read_only_text
+from .options import Options
+from .workbench import Workbench
+
+UNZONED, UNREACHABLE, STOP = "unzoned", "unreachable", "stop"  # the links
+
+
+def summary(bench: Workbench | None) -> str:
+    if bench is None:
+        text = tr(
+            "There is no streets layer yet. Import or prepare one from Plugins ▸ Waste Zones."
+        )
+        return tag("span", text)
+    session, lines = bench.session, []
+    if not is_writable(bench.layer):
+        lines.append(tag("b", read_only_text(bench.layer)))
+    if session.survey is None:
+        return "<br>".join([*lines, tag("span", session.error or tr("Reading the streets…"))])
+
+    times = [row.time_min for row in session.figures]
+    if times:
+        about = "≈ " if any(row.is_estimate for row in session.figures) else ""
+        spread = tr("Spread {percent} % ({minutes} min)").format(
+            percent=about + number(spread_pct(times), 1), minutes=number(max(times) - min(times))
+        )
+        rest = tr("mean {mean}, shift {shift}").format(
+            mean=clock(sum(times) / len(times)), shift=clock(session.survey.options.shift.limit_min)
+        )
+        lines.append(tag("span", tag("b", spread), ", ", rest))
+    unzoned = int(session.unzoned.sum())
+    text = tr("Streets to collect with no zone: {count}").format(count=number(unzoned))
+    lines.append(tag("a", text, href=UNZONED) if unzoned else tag("span", text))
+    if session.unreachable.any():
+        text = tr("Streets that no truck can collect: {count}")
+        lines.append(tag("a", text.format(count=session.unreachable.sum()), href=UNREACHABLE))
+    return "<br>".join([*lines, _activity(bench)])
+
+
+def options_text(options: Options) -> str:
+    """Say in a line what the times count."""
+    rules, values = options.rules, options.values
+    speeds = tr("{collecting} and {passing} km/h").format(
+        collecting=f"{rules.collect_kmh:g}", passing=f"{rules.pass_kmh:g}"
+    )
+    per_street = (values.collect_kmh, values.pass_kmh, values.extra_min, values.load_kg)
+    extras = (
+        (True, tr("turn restrictions: {count}").format(count=len(options.restrictions))),
+        (rules.depots, tr("depot")),
+        (rules.tips, tr("tip")),
+        (rules.capacity_kg, tr("truck capacity")),
+        (any(per_street), tr("values by street")),
+    )
+    return ", ".join([speeds, *(text for applies, text in extras if applies)])
+
+
+def _activity(bench: Workbench) -> str:
+    session = bench.session
+    estimated = sum(row.is_estimate for row in session.figures)
+    if bench.rebalancing.busy:
+        return tag("span", tag("i", tr("Rebalancing…")), " ", tag("a", tr("Stop"), href=STOP))
+    if bench.outlines.is_reshaped:
+        text = tr("The outlines are reshaped, but not yet applied.")
+    elif session.is_stale:
+        text = tr("Reading the streets…")
+    elif estimated and session.is_routing:
+        text = tr("≈ marks estimates. Routes still to find: {count}…").format(count=estimated)
+    elif estimated:
+        text = tr("≈ marks estimates.")
+    elif session.figures:
+        text = tr("All times are those of real routes.")
+    else:
+        text = tr("No zones yet. Run “Plan zones”, or paint them.")
+    return tag("i", text)

@@ -1,0 +1,90 @@
+"""Each zone's figures: estimated at once, and real when its route has been found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...algorithms.arrays import Bools, Ints
+from .survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneFigures:
+    zone: int
+    streets: Ints
+    collect_km: float
+    time_min: float
+    is_estimate: bool
+    pieces: int  # 1 where the zone is whole
+
+
+class Times:
+    """A real time is filed under the very streets that were routed, so it cannot go stale.
+
+    That also brings it back at once when an edit is undone.
+    """
+
+    def __init__(self) -> None:
+        self.figures: dict[int, ZoneFigures] = {}
+        self._survey: Survey
+        self._island: Ints
+        self._real_min: dict[bytes, float] = {}
+        self._correction_min: dict[int, float] = {}  # how far off each zone's last estimate was
+
+    def start(self, survey: Survey, *, keep_real: bool) -> None:
+        self._survey = survey
+        self.figures.clear()
+        if not keep_real:
+            self._real_min.clear()
+
+    def find_islands(self, collected: Bools) -> None:
+        """A zone may have a piece on each island of the streets to collect, and still be whole."""
+        self._island = np.zeros(len(collected), dtype=int)
+        if collected.any():
+            self._island[collected] = self._survey.streets.network.pieces(np.flatnonzero(collected))
+
+    def update(self, zones: Iterable[int], zoning: Ints) -> None:
+        """Work these zones out again. The zoning has 0 for the streets that are not collected."""
+        network = self._survey.streets.network
+        for zone in zones:
+            self.figures.pop(zone, None)
+            streets = np.flatnonzero(zoning == zone)
+            if zone and len(streets):
+                stray = network.pieces(streets).max() + 1 - len(np.unique(self._island[streets]))
+                self.figures[zone] = ZoneFigures(
+                    zone=zone,
+                    streets=streets,
+                    collect_km=float((network.length_m * network.sides)[streets].sum()) / 1000,
+                    time_min=self._time_min(zone, streets),
+                    is_estimate=streets.tobytes() not in self._real_min,
+                    pieces=1 + int(stray),
+                )
+
+    def record(self, zone: int, streets: Ints, time_min: float) -> None:
+        """File the time of a real route."""
+        self._real_min[streets.tobytes()] = time_min
+        now = self.figures.get(zone)
+        if now is not None and np.array_equal(now.streets, streets):
+            self.figures[zone] = replace(
+                now, time_min=self._time_min(zone, streets), is_estimate=False
+            )
+
+    def next_to_route(self) -> ZoneFigures | None:
+        """Return the zone that was edited last among those with only an estimate."""
+        return next((zone for zone in reversed(self.figures.values()) if zone.is_estimate), None)
+
+    def _time_min(self, zone: int, streets: Ints) -> float:
+        router = self._survey.router
+        known = router.collectable[streets]  # the others were made required since the survey
+        estimate_min = float(router.collect_min[streets[~known]].sum())
+        if known.any():
+            estimate_min += self._survey.estimator.zone_min(streets[known])
+        real_min = self._real_min.get(streets.tobytes())
+        if real_min is not None:
+            self._correction_min[zone] = real_min - estimate_min
+            return real_min
+        floor_min = float(router.collect_min[streets].sum())
+        return max(estimate_min + self._correction_min.get(zone, 0.0), floor_min)

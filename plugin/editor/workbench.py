@@ -1,0 +1,210 @@
+"""What the dock's buttons do to one streets layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import Qgis, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...algorithms.arrays import Bools, Ints
+from ...algorithms.errors import InputError
+from ...algorithms.text import tr
+from ...algorithms.zoning.balance import balance_zones
+from ...algorithms.zoning.plan import Plan
+from ..layers import fields as f
+from .background import Lane
+from .colours import colour_new_zones
+from .edits import read_values, start_editing, write_values
+from .outlines import Outlines
+from .painted import Painted, rebalancing_step
+from .project_layers import hide_routes
+from .session import Session
+
+_INFO, _WARNING = Qgis.MessageLevel.Info, Qgis.MessageLevel.Warning
+_REBALANCING = "rebalancing"
+
+
+class Workbench(QObject):
+    """Methods raise ``InputError`` with a sentence for the user where they cannot act."""
+
+    changed = pyqtSignal()
+    said = pyqtSignal(str, object)  # with its message level
+
+    def __init__(self, layer: QgsVectorLayer, parent: QObject) -> None:
+        super().__init__(parent)
+        self.layer = layer
+        self.session = Session(layer, self)
+        self.painted = Painted(self.session)
+        self.session.edited.connect(self._on_edit)
+        self.session.changed.connect(self.changed)
+        self.session.warned.connect(self._warn)
+        self.outlines = Outlines(self.session)
+        self.outlines.changed.connect(self.changed)
+        self.outlines.failed.connect(self._warn)
+        self.outlines.outdated.connect(self._hide_routes)
+        self.rebalancing = Lane(self)
+        self.rebalancing.done.connect(self._take_plan)
+        self.rebalancing.failed.connect(self._warn)
+        for ending in (self.rebalancing.done, self.rebalancing.failed, self.rebalancing.stopped):
+            ending.connect(self.stop_rebalancing)
+        self._rebalanced_from: tuple[object, ...] = ()
+
+    def close(self) -> None:
+        self.blockSignals(True)
+        self.rebalancing.cancel()
+        self.outlines.close()
+        self.painted.close()
+        self.session.close()
+        self.deleteLater()
+
+    @property
+    def layer_to_undo(self) -> QgsVectorLayer:
+        return self.outlines.layer if self.outlines.is_reshaped else self.layer
+
+    def unsaved_layers(self) -> list[QgsVectorLayer]:
+        layers = (self.layer, self.outlines.layer)
+        return [layer for layer in layers if layer is not None and layer.isModified()]
+
+    def save(self) -> None:
+        for layer in self.unsaved_layers():
+            if not layer.commitChanges(False):
+                raise InputError(
+                    tr("“{layer}” could not be saved, and still has your edits: {errors}").format(
+                        layer=layer.name(), errors=" ".join(layer.commitErrors())
+                    )
+                )
+
+    def selection(self) -> list[int]:
+        selected = self.layer.selectedFeatureIds()
+        if not selected:
+            raise InputError(tr("Select some streets on the map first."))
+        return selected
+
+    def select(self, streets: Bools) -> None:
+        self.layer.selectByIds(self.session.ready().streets.feature_id[streets].tolist())
+
+    def assign(self, feature_ids: Sequence[int], zone: int) -> None:
+        """Give a zone to those of these streets that are collected and not locked."""
+        session, streets_of = self.session, self.session.ready().streets_of
+        first = {id_: streets_of[id_][0] for id_ in feature_ids if id_ in streets_of}
+        wanted = {id_: s for id_, s in first.items() if session.required[s]}
+        if not wanted:
+            raise InputError(tr("None of these streets is collected, so none can have a zone."))
+        free = [
+            id_ for id_, s in wanted.items() if not session.locked[s] or session.zoning[s] == zone
+        ]
+        if any(session.zoning[wanted[id_]] != zone for id_ in free):
+            start_editing(self.layer)
+            self.painted.include(free)
+            title = tr("Give streets to zone {zone}").format(zone=zone)
+            self._write_zones(title, dict.fromkeys(free, zone))
+        if len(free) < len(wanted):
+            text = tr("Locked streets left in their zone: {count}. Unlock them to move them.")
+            self._warn(text.format(count=len(wanted) - len(free)))
+
+    def lock(self, locked: bool) -> None:
+        selected = self.selection()
+        title = tr("Lock streets") if locked else tr("Unlock streets")
+        write_values(self.layer, title, {f.LOCKED: dict.fromkeys(selected, int(locked))})
+        if not locked and self.session.survey is not None:
+            self.painted.release(selected)
+
+    def require(self, required: bool) -> None:
+        title = tr("Collect streets") if required else tr("Make streets drive-only")
+        values = dict.fromkeys(self.selection(), int(required))
+        write_values(self.layer, title, {f.REQUIRED: values})
+
+    def direct(self, directions: dict[int, int]) -> None:
+        """Change the direction of the selected streets, from each key to its value."""
+        codes = {str(code): code for code in (0, 1, -1)}
+        now = read_values(self.layer, f.ONEWAY, self.selection())
+        old = {id_: codes.get(str(value).removesuffix(".0"), 0) for id_, value in now.items()}
+        new = {id_: directions[code] for id_, code in old.items() if code in directions}
+        if not write_values(self.layer, tr("Change direction"), {f.ONEWAY: new}):
+            raise InputError(tr("That changes the direction of none of the selected streets."))
+
+    def apply_outlines(self) -> None:
+        start_editing(self.layer)
+        moved = self._write_zoning(tr("Apply outlines"), self.outlines.reshaped_zoning())
+        self.said.emit(tr("Streets that changed zone: {count}.").format(count=moved), _INFO)
+
+    def rebalance(self) -> None:
+        session, survey = self.session, self.session.ready()
+        if session.is_stale:
+            raise InputError(tr("The streets are still being read."))
+        if len(session.figures) < 2:
+            raise InputError(tr("It takes two zones or more to balance them. Plan or paint some."))
+        start_editing(self.layer)
+        zoning, options = session.zoning.copy(), survey.options
+        kept = (session.locked | self.painted.streets) & (zoning > 0)
+        self._rebalanced_from = self._state()
+        session.hold_routing(_REBALANCING, True)
+        self.rebalancing.run(
+            tr("Rebalancing zones"),
+            lambda progress: balance_zones(
+                survey.router, zoning, kept, options.balancing, options.search, progress
+            ),
+        )
+        self.changed.emit()
+
+    def stop_rebalancing(self, *_: object) -> None:
+        self.rebalancing.cancel()
+        self.session.hold_routing(_REBALANCING, False)
+        self.changed.emit()
+
+    def _state(self) -> tuple[object, ...]:
+        session = self.session
+        return session.survey, session.is_stale, session.zoning.tobytes(), session.locked.tobytes()
+
+    def _on_edit(self) -> None:
+        colour_new_zones(self.session)
+        if self.rebalancing.busy and self._state() != self._rebalanced_from:
+            self.stop_rebalancing()
+            self._warn(tr("Rebalancing was stopped, because the streets were edited meanwhile."))
+
+    def _take_plan(self, plan: Plan, warnings: list[str]) -> None:
+        session = self.session
+        if self._state() != self._rebalanced_from:
+            self._warn(tr("Rebalancing was stopped, because the streets were edited meanwhile."))
+            return
+        zoning = np.where(session.collected, plan.zoning, session.zoning)
+        for route in plan.routes:
+            streets = np.flatnonzero(session.collected & (zoning == route.zone))
+            session.times.record(route.zone, streets, route.time_min)
+        try:
+            moved = self._write_zoning(rebalancing_step(), zoning)
+        except InputError as error:
+            self._warn(str(error))
+            return
+        text = tr("Rebalanced. Streets that changed zone: {count}. Undo takes it back.")
+        self.said.emit(text.format(count=moved), Qgis.MessageLevel.Success)
+        for warning in warnings:
+            self._warn(warning)
+
+    def _write_zoning(self, title: str, zoning: Ints) -> int:
+        """Write the zones that differ. A feature of several streets goes by its longest."""
+        streets = self.session.ready().streets
+        order = np.argsort(streets.network.length_m)
+        leader = dict(zip(streets.feature_id[order].tolist(), order.tolist()))
+        zones = {
+            i: int(zoning[s]) for i, s in leader.items() if zoning[s] != self.session.zoning[s]
+        }
+        self._write_zones(title, zones)
+        return len(zones)
+
+    def _write_zones(self, title: str, zones: dict[int, int]) -> None:
+        values: dict[f.Field, dict] = {f.ZONE: {id_: zone or None for id_, zone in zones.items()}}
+        if f.ZONE_NAME.index_in(self.layer.fields()) >= 0:
+            values[f.ZONE_NAME] = {id_: self.session.names.get(z) for id_, z in zones.items()}
+        write_values(self.layer, title, values)
+
+    def _hide_routes(self) -> None:
+        hidden = hide_routes()
+        if hidden:
+            text = tr("Hidden, as they show the routes from before your edits: {layers}.")
+            self.said.emit(text.format(layers=", ".join(hidden)), _INFO)
+
+    def _warn(self, text: str) -> None:
+        self.said.emit(text, _WARNING)

@@ -1,0 +1,149 @@
+"""The dock's table: a row for each zone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QLineF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QIcon, QPen, QPixmap
+from qgis.PyQt.QtWidgets import QHeaderView, QStyledItemDelegate, QTreeWidget, QTreeWidgetItem
+
+from ...algorithms.reporting.figures import clock, number
+from ...algorithms.text import tr
+from .times import ZoneFigures
+
+ZONE, KM, TIME, FROM_MEAN, BAR, PIECES = range(6)
+
+_DATA = Qt.ItemDataRole.UserRole
+_OVER = QColor("#d01010")
+
+
+class ZoneList(QTreeWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setHeaderLabels([tr("Zone"), tr("km"), tr("Time"), tr("± min"), "", ""])
+        for column, text in (
+            (KM, tr("The length collected.")),
+            (TIME, tr("Hours and minutes. ≈ marks an estimate, until the real route is found.")),
+            (FROM_MEAN, tr("Minutes above or below the mean.")),
+            (BAR, tr("The dashed line is the mean, and the red line the end of the shift.")),
+        ):
+            self.headerItem().setToolTip(column, text)
+        header = self.header()
+        header.setStretchLastSection(False)
+        header.setMinimumSectionSize(1)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(BAR, QHeaderView.ResizeMode.Stretch)
+        self.setItemDelegateForColumn(BAR, _Bar(self))
+
+    @property
+    def zone(self) -> int:
+        """The current zone, or 0."""
+        return zone_of(self.currentItem()) if self.currentItem() else 0
+
+    @property
+    def zones(self) -> list[int]:
+        return [zone_of(self.topLevelItem(row)) for row in range(self.topLevelItemCount())]
+
+    def choose(self, zone: int) -> None:
+        if zone in self.zones:
+            self.setCurrentItem(self.topLevelItem(self.zones.index(zone)))
+
+    def fill(
+        self,
+        figures: Sequence[ZoneFigures],
+        current: int,
+        colours: Mapping[int, str],
+        names: Mapping[int, str],
+        limit_min: float,
+    ) -> None:
+        """Show these zones, and the current one even while it has no street."""
+        by_zone = {row.zone: row for row in figures}
+        zones = sorted({*by_zone, current} - {0})
+        self.blockSignals(True)
+        if zones != self.zones:
+            scrolled = self.verticalScrollBar().value()
+            self.clear()
+            for zone in zones:
+                QTreeWidgetItem(self).setData(ZONE, _DATA, zone)
+            self.verticalScrollBar().setValue(scrolled)
+        if self.zone != current:
+            self.choose(current)
+        self.blockSignals(False)
+
+        times = [row.time_min for row in figures] or [0.0]
+        mean_min = sum(times) / len(times)
+        # A shift far beyond every route would squash the bars, and says nothing.
+        full_min = 1.05 * max(*times, min(limit_min, 2 * max(times)), 1)
+        for place, zone in enumerate(zones):
+            item, row = self.topLevelItem(place), by_zone.get(zone)
+            item.setIcon(ZONE, _swatch(colours[zone]))
+            name = f"{zone} {names.get(zone, '')}".strip()
+            item.setText(ZONE, name if len(name) <= 16 else name[:15] + "…")
+            minutes = (row.time_min if row else 0.0, mean_min, limit_min)
+            item.setData(BAR, _DATA, [colours[zone], *(value / full_min for value in minutes)])
+            self._show_figures(item, row, mean_min, limit_min)
+
+    def _show_figures(
+        self, item: QTreeWidgetItem, row: ZoneFigures | None, mean_min: float, limit_min: float
+    ) -> None:
+        is_estimate, is_over = bool(row and row.is_estimate), bool(row and row.time_min > limit_min)
+        texts = ["", tr("empty"), ""]
+        if row is not None:
+            texts = [
+                number(row.collect_km, 1),
+                ("≈ " if is_estimate else "") + clock(row.time_min),
+                number(row.time_min - mean_min, signed=True),
+            ]
+        for column, text in zip((KM, TIME, FROM_MEAN), texts):
+            item.setText(column, text)
+            item.setTextAlignment(
+                column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            )
+        font = self.font()
+        font.setItalic(is_estimate)
+        item.setFont(TIME, font)
+        item.setData(TIME, Qt.ItemDataRole.ForegroundRole, _OVER if is_over else None)
+        item.setToolTip(TIME, tr("Longer than the shift.") if is_over else "")
+
+        pieces = row.pieces if row else 1
+        warning = QgsApplication.getThemeIcon("/mIconWarning.svg")
+        item.setIcon(PIECES, warning if pieces > 1 else QIcon())
+        item.setText(PIECES, tr("{count} pieces").format(count=pieces) if pieces > 1 else "")
+        item.setToolTip(PIECES, tr("The zone's streets are not all joined.") if pieces > 1 else "")
+
+
+def zone_of(item: QTreeWidgetItem) -> int:
+    return item.data(ZONE, _DATA)
+
+
+def _swatch(colour: str) -> QIcon:
+    square = QPixmap(12, 12)
+    square.fill(QColor(colour))
+    icon = QIcon(square)
+    icon.addPixmap(square, QIcon.Mode.Selected)  # or the highlight would tint it
+    return icon
+
+
+class _Bar(QStyledItemDelegate):
+    """Draws a zone's time against the mean and the shift, each given as a share of the width."""
+
+    def paint(self, painter: Any, option: Any, index: Any) -> None:
+        if not index.data(_DATA):
+            return
+        colour, time, mean, limit = index.data(_DATA)
+        cell = QRectF(option.rect).adjusted(6, 0, -2, 0)
+        painter.save()
+        bar = QRectF(cell.left(), cell.top() + 3, time * cell.width(), cell.height() - 6)
+        painter.fillRect(bar, QColor(colour))
+        ink = option.palette.text().color()
+        for share, pen in ((mean, QPen(ink, 1, Qt.PenStyle.DashLine)), (limit, QPen(_OVER, 2))):
+            if 0 < share <= 1:
+                x = cell.left() + share * cell.width()
+                painter.setPen(pen)
+                painter.drawLine(QLineF(x, cell.top(), x, cell.bottom()))
+        painter.restore()

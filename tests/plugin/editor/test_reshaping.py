@@ -1,0 +1,173 @@
+"""Outlines, rebalancing and k-nodes. See the town in conftest."""
+
+from threading import Event
+
+import pytest
+from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayerUtils
+
+from tests.plugin.helpers import rows, run, streets_layer
+from tests.towns import grid, lonlat
+from wastezones.algorithms.network.streets import Network
+from wastezones.plugin.editor import workbench
+
+WEST = {"AB", "BC", "FG", "GH", "AF", "BG", "CH"}
+
+
+def zone_at(zones, x, y):
+    place = QgsPointXY(*lonlat(x, y))
+    return [f["zone"] for f in zones.getFeatures() if f.geometry().contains(place)]
+
+
+def reshape(planner, **strips):
+    """Press Reshape, and make zones into strips from west to east, as the vertex tool would."""
+    planner.press(planner.panel.reshape)
+    planner.wait(planner.window.vertex_tool.isChecked)
+    zones = planner.window.activeLayer()
+    for name, (west, east) in strips.items():
+        box = QgsGeometry.fromRect(QgsRectangle(*lonlat(west, -150), *lonlat(east, 50)))
+        box.convertToMultiType()
+        zones.changeGeometry(next(zones.getFeatures(f"zone = {name[1:]}")).id(), box)
+    planner.glance()
+    return zones
+
+
+def test_the_plans_outlines_follow_painting_and_its_routes_are_hidden(planner, project):
+    streets = streets_layer(planner.town.streets, planner.zoning)
+    other_plan = streets_layer(planner.town.streets, 3 - planner.zoning)
+    zones, others = (run("outlinezones", INPUT=s)["OUTPUT"] for s in (streets, other_plan))
+    routes = run("solveroutes", INPUT=streets)["ROUTES"]
+    project.addMapLayers([others, zones, routes])
+    planner.open(streets)
+    assert not zones.isEditable()
+
+    planner.paint((250, 0))
+    planner.settle()
+    assert zone_at(zones, 250, 0) == [1]
+    assert [round(row["time_min"], 2) for row in rows(zones)] == planner.minutes
+    assert not others.isEditable()
+    assert not project.layerTreeRoot().findLayer(routes).isVisible()
+
+    planner.press(planner.panel.undo)
+    planner.settle()
+    assert zone_at(zones, 250, 0) == [2]
+
+
+def test_outlines_are_made_when_there_are_none_and_again_when_removed(planner, project):
+    planner.open()
+    for place in ((250, 0), (250, -100)):
+        planner.paint(place)
+        planner.settle()
+        [zones] = project.mapLayersByName("Zones")
+        assert zone_at(zones, *place) == [1]
+        project.removeMapLayer(zones)
+
+
+def test_a_polygon_dragged_over_its_neighbour_takes_the_streets(planner):
+    layer = planner.open()
+    zones = reshape(planner, z1=(-50, 320))
+    assert "not yet applied" in planner.summary
+    planner.press(planner.panel.apply)
+    planner.settle()
+    assert planner.streets() == WEST | {"CD", "HI", "DI"}
+    assert zone_at(zones, 300, -50) == [1]  # the overlap is gone
+    assert layer.undoStack().count() == 1
+    assert not planner.panel.apply.isEnabled()
+
+
+def test_the_planners_own_lines_stay_where_they_fit(planner):
+    planner.open()
+    zones = reshape(planner, z1=(-90, 120), z2=(120, 490))
+    planner.press(planner.panel.apply)
+    planner.settle()
+    assert planner.streets() == {"AB", "FG", "AF", "BG"}
+    assert [f.geometry().constGet().nCoordinates() for f in zones.getFeatures()] == [5, 5]
+    assert [row["collect_km"] for row in rows(zones)] == pytest.approx([0.4, 0.9])
+
+
+def test_painting_does_not_draw_over_a_reshaping(planner):
+    planner.open()
+    zones = reshape(planner, z1=(-50, 320))
+    planner.set_value("AB", "zone", 2)
+    planner.settle()
+    assert zone_at(zones, 300, -50) == [1, 2]
+    planner.press(planner.panel.undo)  # of the reshaping
+    planner.settle()
+    assert (zone_at(zones, 300, -50), zone_at(zones, 50, 0)) == ([2], [2])
+
+
+def lopsided(planner):
+    """Open a grid of 4 by 3 blocks whose zone 1 has a third of the streets."""
+    streets = grid(4, 3)
+    network = Network(streets)
+    xy = network.midpoint_xy - network.junction_xy.min(axis=0)
+    planner.open(streets_layer(streets, 1 + (xy[:, 0] > 130)))
+    return lambda: [row["zone"] for row in rows(planner.layer)], xy[:, 0]
+
+
+def test_rebalancing_keeps_what_was_painted_or_locked_and_can_be_undone(planner):
+    zones, x = lopsided(planner)
+    # Of all the streets, zone 1 would most want these: they lead east from its border.
+    painted, locked = (int(s) for s in ((x > 130) & (x < 175)).nonzero()[0][1:3])
+    bench, layer = planner.dock.bench, planner.layer
+    bench.assign([painted + 1], 1)
+    bench.assign([painted + 1], 2)
+    layer.selectByIds([locked + 1])
+    planner.press(planner.panel.lock)
+    planner.settle()
+    before, (short, long) = zones(), planner.minutes
+
+    planner.press(planner.panel.rebalance)
+    planner.settle()
+    assert abs(planner.minutes[0] - planner.minutes[1]) < (long - short) / 4
+    assert (zones()[painted], zones()[locked]) == (2, 2)
+    assert bench.painted.streets.nonzero()[0].tolist() == [painted]
+
+    planner.press(planner.panel.undo)
+    assert zones() == before
+
+
+def test_painted_streets_are_freed_by_undo_and_unlock_but_not_by_saving(planner):
+    planner.open()
+    painted = planner.dock.bench.painted
+    planner.paint((250, 0))
+    planner.paint((250, -100))
+    planner.press(planner.panel.undo)
+    planner.press(planner.panel.save)
+    planner.settle()
+    assert painted.streets.nonzero()[0].tolist() == [planner.town.index("CD")]
+    planner.select("CD")
+    planner.press(planner.panel.unlock)
+    assert not painted.streets.any()
+
+
+def test_an_edit_during_rebalancing_is_not_overwritten(planner, monkeypatch):
+    balance, found, release = workbench.balance_zones, Event(), Event()
+
+    def held(*arguments):
+        plan = balance(*arguments)
+        found.set()
+        release.wait(60)
+        return plan
+
+    monkeypatch.setattr(workbench, "balance_zones", held)
+    planner.open(streets_layer(planner.town.streets, 1 + (planner.town.zoning("EJ") > 0)))
+    planner.press(planner.panel.rebalance)
+    planner.wait(found.is_set)
+    planner.set_value("DE", "zone", 2)
+    release.set()
+    planner.settle()
+    assert planner.streets(value=2) == {"DE", "EJ"}
+    assert "Rebalancing was stopped" in planner.messages
+
+
+def test_place_knodes_makes_a_layer_that_numbers_each_click(planner):
+    streets = planner.open()
+    planner.press(planner.panel.knodes)
+    knodes = planner.window.activeLayer()
+    assert planner.window.add_feature.isChecked()
+    assert knodes.labelsEnabled()
+    for place in ((400, -50), (0, -50)):
+        point = QgsGeometry.fromPointXY(planner.on_map(place))
+        knodes.addFeature(QgsVectorLayerUtils.createFeature(knodes, point))
+    assert sorted(row["zone"] for row in rows(knodes)) == [1, 2]
+    assert "EJ" in planner.streets(layer=run("growzones", INPUT=streets, KNODES=knodes)["OUTPUT"])
