@@ -1,0 +1,83 @@
+"""The shipped models, run from the toolbox on the sample town."""
+
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
+
+from tests.plugin.helpers import points_layer, rows, run
+from wastezones.algorithms.network.osm.importing import import_osm
+from wastezones.algorithms.network.sample_town import write_sample_town
+from wastezones.algorithms.routing.route import spread_pct
+from wastezones.algorithms.settings import Effort
+from wastezones.plugin.model_copy import shipped_models
+
+PAPER = "The paper's Algorithm 1, stage by stage"
+FINISHED = "OSM file to finished plan"
+IMPROVE = "Evaluate and improve the present zones"
+
+
+@pytest.fixture
+def town(tmp_path):
+    return write_sample_town(tmp_path / "town.osm", streets=150)
+
+
+def knodes(town, *places):
+    network = import_osm(town).network
+    middles = network.midpoint_xy[network.required]
+    from_west = middles[middles[:, 0].argsort()]
+    return points_layer(*network.plane.to_lonlat(from_west[list(places)]))
+
+
+def run_model(name, **parameters):
+    """Return the outputs by their labels. Their full names differ among QGIS versions."""
+    results = run(f"wastezones:{name}", EFFORT=int(Effort.QUICK), **parameters)
+    model = QgsApplication.processingRegistry().algorithmById(f"wastezones:{name}")
+    return {d.description(): results[d.name()] for d in model.destinationParameterDefinitions()}
+
+
+def check_routes_collect_their_zones(streets, steps):
+    wanted = {(s["street_id"], s["zone"]) for s in rows(streets) if s["required"]}
+    collected = [(s["street_id"], s["zone"]) for s in rows(steps) if s["action"] == "collect"]
+    assert sorted(collected) == sorted(wanted)
+
+
+def test_the_toolbox_has_three_valid_models_that_ask_what_their_algorithms_ask():
+    models = shipped_models(QgsApplication.processingRegistry().providerById("wastezones"))
+    assert sorted(model.name() for model in models) == [IMPROVE, FINISHED, PAPER]
+    for model in models:
+        assert QgsProcessingModelAlgorithm.validate(model) == (True, [])
+        for child in model.childAlgorithms().values():
+            for name, [source] in child.parameterSources().items():
+                theirs = child.algorithm().parameterDefinition(name)
+                ours = model.parameterDefinition(source.parameterName())
+                assert theirs is not None, name
+                if ours is not None:
+                    assert ours.defaultValue() == theirs.defaultValue(), name
+                    assert ours.toVariantMap().get("options") == theirs.toVariantMap().get(
+                        "options"
+                    )
+
+
+def test_the_papers_algorithm(town):
+    plan = run_model(PAPER, INPUT=str(town), KNODES=knodes(town, 10, -10))
+    assert [zone["zone"] for zone in rows(plan["Zones"])] == [1, 2]
+    check_routes_collect_their_zones(plan["Zoned streets"], plan["Steps"])
+
+
+def test_osm_file_to_finished_plan(town):
+    plan = run_model(FINISHED, INPUT=str(town), ZONE_COUNT=2)
+    check_routes_collect_their_zones(plan["Zoned streets"], plan["Steps"])
+    assert "<html" in Path(plan["Report"]).read_text(encoding="utf-8")
+    assert Path(plan["Route books"]).read_bytes().startswith(b"%PDF")
+    assert len(list(Path(plan["GPX tracks"]).glob("*.gpx"))) == 2
+
+
+def test_evaluate_and_improve_the_present_zones(town):
+    streets = run("importosm", INPUT=str(town))["OUTPUT"]
+    grown = run("growzones", INPUT=streets, KNODES=knodes(town, 0, 12, -1))
+    before = run("solveroutes", INPUT=grown["OUTPUT"], EFFORT=int(Effort.QUICK))
+    plan = run_model(IMPROVE, INPUT=streets, POLYGONS=grown["ZONES"])
+    check_routes_collect_their_zones(plan["Balanced streets"], plan["Steps"])
+    assert spread_pct(route["time_min"] for route in rows(plan["Routes"])) < before["SPREAD_PCT"]
+    assert "Before" in Path(plan["Report"]).read_text(encoding="utf-8")

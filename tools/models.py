@@ -1,0 +1,158 @@
+"""Writes the models in resources/models: ``python -m tools.models``.
+
+Their inputs and defaults are copied from the algorithms, so run it when those change.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from qgis.PyQt.QtCore import QPointF, QSizeF, QTime
+
+from .headless import start_qgis
+
+_INPUT_X, _STEP_X, _OUTPUT_X = 150, 560, 900
+_ROW = 60
+_BOX = QSizeF(260, 30)
+
+
+class Model:
+    """A model that asks for these inputs, and gives each to every step that takes it."""
+
+    def __init__(self, name: str, about: str, inputs: str) -> None:
+        self._model = QgsProcessingModelAlgorithm(name, "5. Models")
+        self._inputs = inputs.split()
+        self._help = {"ALG_DESC": about}
+        self._y = _ROW
+
+    def step(self, algorithm: str, title: str, outputs: str = "", **links: str) -> None:
+        """Add a box. A link is "algorithm.OUTPUT", and the outputs named become the model's."""
+        child = QgsProcessingModelChildAlgorithm(f"wastezones:{algorithm}")
+        child.setChildId(algorithm)
+        child.setDescription(title)
+        _place(child, _STEP_X, self._y)
+        definitions = QgsApplication.processingRegistry().algorithmById(child.algorithmId())
+        for definition in definitions.parameterDefinitions():
+            name, default = definition.name(), definition.defaultValue()
+            if name in links:
+                child.addParameterSources(name, [Source.fromChildOutput(*links[name].split("."))])
+            elif name in self._inputs and not definition.isDestination():
+                self._ask(definition)
+                child.addParameterSources(name, [Source.fromModelParameter(name)])
+            elif default is not None:
+                value = default.toString() if isinstance(default, QTime) else default
+                child.addParameterSources(name, [Source.fromStaticValue(value)])
+        shown = {}
+        for name in outputs.split():
+            label = definitions.parameterDefinition(name).description()
+            output = shown[label] = QgsProcessingModelOutput(label, label)
+            output.setChildId(algorithm)
+            output.setChildOutputName(name)
+            _place(output, _OUTPUT_X, self._y)
+            self._y += 0.7 * _ROW
+        child.setModelOutputs(shown)
+        self._model.addChildAlgorithm(child)
+        self._y += _ROW if shown else 1.7 * _ROW
+
+    def save(self, file: str) -> None:
+        from wastezones.plugin.paths import MODELS
+
+        self._model.setHelpContent(self._help)
+        self._model.setParameterOrder(self._inputs)
+        self._model.updateDestinationParameters()
+        self._model.toFile(str(MODELS / f"{file}.model3"))
+
+    def _ask(self, definition: Any) -> None:
+        name = definition.name()
+        if name not in self._help:
+            self._help[name] = definition.help()
+            box = QgsProcessingModelParameter(name)
+            _place(box, _INPUT_X, _ROW * (1 + self._inputs.index(name)))
+            self._model.addModelParameter(definition.clone(), box)
+
+
+def _place(box: Any, x: float, y: float) -> None:
+    box.setPosition(QPointF(x, y))
+    box.setSize(_BOX)
+
+
+def paper() -> Model:
+    model = Model(
+        "The paper's Algorithm 1, stage by stage",
+        "The method of Bianchetti, Durán, Koch and Marenco, with a box for each stage: read and "
+        "simplify the map, check that every street can be reached and left, grow a zone from each "
+        "k-node, outline the zones, and route them. The zones are not balanced afterwards, so "
+        "their times depend on where you put the k-nodes.",
+        "INPUT AREA KNODES UNIT DISTANCE CRITERION COLLECT_KMH PASS_KMH EFFORT",
+    )
+    turns = {"RESTRICTIONS": "importosm.RESTRICTIONS"}
+    checked, grown = "checkstreets.OUTPUT", "growzones.OUTPUT"
+    model.step("importosm", "1. Read and simplify the map", "RESTRICTIONS")
+    model.step("findcircuits", "2. Find the circuits", "OUTPUT", INPUT="importosm.OUTPUT")
+    model.step(
+        "checkstreets", "3. Check feasibility", "PROBLEMS", INPUT="importosm.OUTPUT", **turns
+    )
+    model.step("growzones", "4. Grow the zones", "OUTPUT", INPUT=checked, **turns)
+    model.step("outlinezones", "5. Outline the zones", "OUTPUT", INPUT=grown)
+    model.step("solveroutes", "6. Route each zone", "ROUTES STEPS", INPUT=grown, **turns)
+    return model
+
+
+def finished_plan() -> Model:
+    model = Model(
+        "OSM file to finished plan",
+        "Imports an OpenStreetMap file, plans balanced zones with their routes, and writes what is "
+        "handed on: the report, the drivers' route books and GPX tracks. Leave the number of zones "
+        "empty to get the fewest that fit the shift.",
+        "INPUT AREA ZONE_COUNT SHIFT_HOURS COLLECT_KMH PASS_KMH EFFORT DEPOT TIP",
+    )
+    streets, steps = "planzones.OUTPUT", "planzones.STEPS"
+    model.step("importosm", "1. Import the map", "RESTRICTIONS PROBLEMS")
+    model.step(
+        "planzones",
+        "2. Plan zones and routes",
+        "OUTPUT ZONES ROUTES STEPS REPORT",
+        INPUT="importosm.OUTPUT",
+        RESTRICTIONS="importosm.RESTRICTIONS",
+    )
+    model.step("routebooks", "3. Print route books", "OUTPUT", INPUT=streets, STEPS=steps)
+    model.step("exportgpx", "4. Export GPX tracks", "OUTPUT", INPUT=steps, STREETS=streets)
+    return model
+
+
+def present_zones() -> Model:
+    model = Model(
+        "Evaluate and improve the present zones",
+        "Gives the streets the zones of your polygon layer, routes them as they are, balances "
+        "them, and writes a report with before and after.",
+        "INPUT POLYGONS ZONE_FIELD RESTRICTIONS FEW_CHANGES SHIFT_HOURS COLLECT_KMH PASS_KMH "
+        "EFFORT DEPOT TIP",
+    )
+    present = "assignstreets.OUTPUT"
+    model.step("assignstreets", "1. Read the present zones")
+    model.step("solveroutes", "2. Route them as they are", INPUT=present)
+    model.step("balancezones", "3. Balance them", "OUTPUT ZONES ROUTES STEPS", INPUT=present)
+    model.step(
+        "planreport",
+        "4. Compare before and after",
+        "REPORT",
+        INPUT="balancezones.OUTPUT",
+        STEPS="balancezones.STEPS",
+        BEFORE_STEPS="solveroutes.STEPS",
+    )
+    return model
+
+
+if __name__ == "__main__":
+    start_qgis()
+    paper().save("paper_algorithm_1")
+    finished_plan().save("osm_to_plan")
+    present_zones().save("improve_present_zones")
