@@ -66,7 +66,7 @@ def find_circuits(
     for arc, street in enumerate(arcs.street):
         if through is None or through[street]:
             arriving[arcs.end[arc]].append(arc)
-    found = {}
+    found: dict[int, Circuit] = {}
     for done, (junction, firsts) in enumerate(arriving.items()):
         if done % 64 == 0:
             progress.update(done / len(arriving))

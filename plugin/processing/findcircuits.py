@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber
-
 from ...algorithms.text import tr
 from . import kinds, parameters
 from .base import Algorithm, Group
@@ -46,7 +44,7 @@ class FindCircuits(Algorithm):
         return [
             parameters.streets(),
             kinds.sink("OUTPUT", tr("Circuits"), help_text, kinds.LINES),
-            *(QgsProcessingOutputNumber(name.upper(), label) for name, label in _figures().items()),
+            *(kinds.figure(name.upper(), label) for name, label in _figures().items()),
         ]
 
     def compute(self, job: Job) -> dict[str, Any]:

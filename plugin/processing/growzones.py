@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterFileDestination
 
 from ...algorithms.errors import InputError
 from ...algorithms.progress import SILENT
@@ -103,7 +103,7 @@ class GrowZones(Algorithm):
         job.progress.info(result.verdict)
 
         streets, rest = streets.with_new_zones(result.zoning), job.progress.part(_GROWING_SHARE, 1)
-        outputs = {
+        outputs: dict[str, Any] = {
             "OUTPUT": streets.table(rest),
             "ZONES": zones_table(streets, progress=rest) if job.given("ZONES") else None,
             "TRACE": trace_table(result, rest) if job.given("TRACE") else None,
@@ -112,7 +112,7 @@ class GrowZones(Algorithm):
         }
         if charts:
             write_text(charts, charts_html(result, {name: grown[o] for name, o in others.items()}))
-            outputs["CHARTS"] = str(charts)
+            outputs["CHARTS"] = charts
         return outputs
 
 
@@ -243,6 +243,6 @@ def _records() -> list[Any]:
             create=False,
         ),
         kinds.helped(charts, tr("The largest time difference as zones grow. Solves many tours.")),
-        QgsProcessingOutputNumber("COVERAGE_PCT", tr("Coverage when boxed in (%)")),
-        QgsProcessingOutputNumber("BOXED_IN_ZONE", tr("First zone to be boxed in, or 0")),
+        kinds.figure("COVERAGE_PCT", tr("Coverage when boxed in (%)")),
+        kinds.figure("BOXED_IN_ZONE", tr("First zone to be boxed in, or 0")),
     ]

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import dist
 from statistics import fmean
 
 from ...network.streets import Network
 from .options import Distance
 
-_SUMMARIES = {Distance.AVERAGE: fmean, Distance.FARTHEST: max}
+_SUMMARIES: dict[Distance, Callable[[list[float]], float]] = {
+    Distance.AVERAGE: fmean,
+    Distance.FARTHEST: max,
+}
 
 
 class Units:
