@@ -3,25 +3,29 @@
 A column counts the drives along a state, or through a turn. The rows are those of the paper's
 section 2.5: flow is conserved, and each task is driven as often as it demands.
 
-Columns for turns make the program several times larger, so most junctions do without. Where
-turns are free and each way in has at most one barred way out, and the reverse (the usual case:
-no U-turns), drives can be paired legally exactly when, for each barred pair a → b,
+Columns for turns make the program several times larger, so a junction whose turns are free does
+without. By Hall's theorem, its drives can be paired legally exactly when
 
-    x[b] <= sum of x over the ways in other than a         (Hall's theorem).
+    drives in by I + drives out by O <= all drives in
 
-Only the other junctions are *expanded*, into a node for each way in and each way out.
+for each set I of ways in and set O of ways out with no turn from one to the other. A barred
+U-turn is one such row. Other junctions are *expanded*, into a node for each way in and out.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from ..arrays import Bools, Floats, Ints
 from ..network.graph import TurnGraph, meeting_pairs
-from .problem import Postman
+from .problem import Postman, Walk
+from .tours import Prices, circuits, turn_prices
 
 TOLERANCE = 1e-6
 
@@ -32,6 +36,10 @@ class Rows:
 
     matrix: csr_matrix
     least: Floats
+
+    @classmethod
+    def none(cls, columns: int) -> Rows:
+        return cls(csr_matrix((0, columns)), np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.least)
@@ -61,11 +69,8 @@ class Model:
         self.problem = problem
         graph, states = problem.graph, np.arange(len(problem.graph))
         self.junction_count = int(graph.start.max()) + 1
-        barred_in, barred_out = _barred_turns(graph)
-        expanded = np.full(self.junction_count, expand_all)
+        self.expanded = expanded = np.full(self.junction_count, expand_all)
         expanded[graph.end[graph.source[graph.turn_cost > 0]]] = True
-        expanded[graph.end[np.bincount(barred_in, minlength=len(graph)) > 1]] = True
-        expanded[graph.start[np.bincount(barred_out, minlength=len(graph)) > 1]] = True
 
         first = self.junction_count + 2 * states
         enters = np.where(expanded[graph.start], first, graph.start)
@@ -83,11 +88,16 @@ class Model:
         self.lower: Floats = self.task_sums[single].T @ problem.demand[single].astype(float)
         self.arrivals = self.sums(graph.end, self.junction_count)
 
-        plain = ~expanded[graph.end[barred_in]]
-        a, b = barred_in[plain], barred_out[plain]
-        pairing = self.arrivals[graph.end[a]] - self.picks(a) - self.picks(b)
-        self.rows = Rows(self.task_sums[~single], problem.demand[~single].astype(float))
-        self.rows += Rows(pairing, np.zeros(len(a)))
+        self.task_rows = Rows(self.task_sums[~single], problem.demand[~single].astype(float))
+        blocks = _barred_blocks(graph, ~expanded)
+        pairing = self.arrivals[graph.end[[block[0] for block in blocks]]] - self.totals(blocks)
+        self.turn_rows = Rows(pairing, np.zeros(len(blocks)))
+        self.rows = self.task_rows + self.turn_rows
+
+        _, first, street = np.unique(graph.arc // 2, return_index=True, return_inverse=True)
+        self.street_sums = self.sums(street, len(first))
+        self.street_ends = graph.start[first], graph.end[first]
+        self.street_demand = np.bincount(street[problem.task_state], problem.demand, len(first))
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -97,27 +107,50 @@ class Model:
         columns = np.flatnonzero(group >= 0)
         return csr_matrix((np.ones(len(columns)), (group[columns], columns)), (count, len(self)))
 
-    def picks(self, columns: Ints) -> csr_matrix:
-        """Return a row per column given, that holds it alone."""
-        count = len(columns)
-        return csr_matrix((np.ones(count), columns, np.arange(count + 1)), (count, len(self)))
+    def totals(self, groups: Sequence[Sequence[int]]) -> csr_matrix:
+        """Return a row per group of columns that adds them up."""
+        return memberships(groups, len(self))
 
-    def drives(self, x: Floats) -> Ints:
-        """Return how often an integer solution drives each state."""
-        return np.rint(x[: len(self.problem.graph)]).astype(int)
+    def circuits(self, x: Floats) -> list[Walk]:
+        """Return an integer solution as closed walks, as few as can be."""
+        graph = self.problem.graph
+        drives, turns = np.split(np.rint(x).astype(int), [len(graph)])
+        walks = circuits(graph, drives, self._prices)
+        if len(walks) > 1 and len(turns):
+            as_solved = circuits(graph, drives, self._prices, np.repeat(self.turns, turns).tolist())
+            return min(walks, as_solved, key=len)
+        return walks
 
-    def turns_made(self, x: Floats) -> list[int]:
-        """Return an integer solution's turns at the expanded junctions, with repeats."""
-        return np.repeat(self.turns, np.rint(x[len(self.problem.graph) :]).astype(int)).tolist()
+    @cached_property
+    def _prices(self) -> Prices:
+        return turn_prices(self.problem.graph)
 
 
 def is_fractional(values: Floats) -> Bools:
     return np.abs(values - np.rint(values)) > 100 * TOLERANCE
 
 
-def _barred_turns(graph: TurnGraph) -> tuple[Ints, Ints]:
-    """Return the pairs of states that meet at a junction with no turn between them."""
+def memberships(groups: Sequence[Sequence[int] | Ints], size: int) -> csr_matrix:
+    """Return a row per group, with a 1 for each of its members."""
+    members = np.concatenate([*groups, []]).astype(int)
+    starts = np.cumsum([0, *map(len, groups)])
+    return csr_matrix((np.ones(len(members)), members, starts), (len(groups), size))
+
+
+def _barred_blocks(graph: TurnGraph, junctions: Bools) -> list[list[int]]:
+    """Return the largest sets of ways in, then ways out, with no turn between them."""
     source, target = meeting_pairs(graph.end, graph.start)
     size = np.int64(len(graph))
     barred = ~np.isin(source * size + target, graph.source * size + graph.target)
-    return source[barred], target[barred]
+    barred &= junctions[graph.end[source]]
+    outs_of: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for a, b, at in zip(*(v[barred].tolist() for v in (source, target, graph.end[source]))):
+        outs_of[at][a].add(b)
+    blocks = []
+    for by_way_in in outs_of.values():
+        shared: set[frozenset[int]] = set()
+        for outs in by_way_in.values():
+            shared |= {frozenset(outs), *(other & outs for other in shared)}
+        for common in sorted(map(sorted, filter(None, shared))):
+            blocks.append([a for a, outs in by_way_in.items() if outs.issuperset(common)] + common)
+    return blocks

@@ -7,15 +7,17 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from ..network.graph import TurnGraph, walk_back
+from ..progress import Progress
 from .problem import Postman, Walk
 
 _MOST_PLACES = 60  # tried on a circuit that is being joined to the others
 
 
-def join(problem: Postman, walks: list[Walk]) -> Walk:
+def join(problem: Postman, walks: list[Walk], progress: Progress) -> Walk:
     """Make one tour of closed walks that serve every task between them, smallest first."""
     walks = list(walks)
     while len(walks) > 1:
+        progress.check()
         walks.sort(key=len, reverse=True)
         serves = problem.serves([state for walk in walks for state in walk])
         marks = np.split(serves, np.cumsum([len(walk) for walk in walks])[:-1])
@@ -67,13 +69,14 @@ def between(graph: TurnGraph, source: int, target: int) -> Walk:
     return walk_back(predecessor, int(last))[-2::-1]
 
 
-def nearest_first(problem: Postman) -> Walk:
+def nearest_first(problem: Postman, progress: Progress) -> Walk:
     """Return the tour that always drives on to the nearest task left: the last resort."""
     graph = problem.graph
     left = np.append(problem.demand, 0)  # index -1 is for the states with no task
     walk = [int(problem.task_state[0])]
     left[0] -= 1
     while left.any():
+        progress.check()
         waiting = left[problem.task] > 0
         ahead = graph.matrix[walk[-1]].indices
         if waiting[ahead].any():

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..progress import SILENT, Progress
 from ..settings import Effort, Formulation, Search
 from .cuts import Cuts
 from .integer import Limits, save_model, solve_integer
-from .model import Model, Rows
+from .linear import solve_linear
+from .model import TOLERANCE, Model, Rows, is_fractional
 from .patching import join, nearest_first
 from .problem import Postman, Walk
-from .relaxation import Relaxation
-from .tours import circuits, turn_prices
+from .relaxation import Relaxation, directions
+from .subtours import against_subtours
 
 
 @dataclass(frozen=True)
@@ -27,15 +29,15 @@ class Budget:
     cut_rounds: int
     dives: int
     dive_steps: int
-    gap: float  # stop once the tour is proven this close to the best
+    gap: float  # stop diving once the tour is proven this close to the best
     integer_columns: float = 0  # models up to this size go on to an integer solver
     integer_nodes: int | None = None
 
 
 BUDGETS = {
-    Effort.QUICK: Budget(cut_rounds=8, dives=1, dive_steps=8, gap=0.01),
-    Effort.NORMAL: Budget(40, 8, 30, gap=0.001, integer_columns=400, integer_nodes=2000),
-    Effort.PROVE_OPTIMAL: Budget(100, 8, 30, gap=0.0, integer_columns=np.inf),
+    Effort.QUICK: Budget(cut_rounds=7, dives=1, dive_steps=6, gap=0.01),
+    Effort.NORMAL: Budget(40, 4, 30, gap=0.003, integer_columns=300, integer_nodes=500),
+    Effort.PROVE_OPTIMAL: Budget(100, 8, 60, gap=0.0, integer_columns=np.inf),
 }
 
 
@@ -45,6 +47,7 @@ class Tour:
     cost: float
     bound: float  # no tour of the problem costs less
     timed_out: bool
+    hints: Sequence[Ints]  # sets of junctions whose cuts mattered: a head start for a like problem
 
 
 def solve_postman(
@@ -53,27 +56,27 @@ def solve_postman(
     progress: Progress = SILENT,
     *,
     budget: Budget | None = None,
+    hints: Sequence[Ints] = (),
     model_file: Path | None = None,
 ) -> Tour:
     """Return the best tour found within the budget, which is that of the effort unless given."""
     budget = budget or BUDGETS[search.effort]
-    solving = _Solving(problem, search, progress)
-    model = Model(problem)
-    if search.formulation == Formulation.PAPER:
-        rows = model.rows
-        gap = budget.gap
-    else:
-        rows = solving.cut_and_dive(model, budget)
-        gap = 0.0 if len(model) <= budget.integer_columns else None
+    solving, model = _Solving(problem, search, progress), Model(problem)
+    rows, paper = model.rows, search.formulation == Formulation.PAPER
+    if not paper:
+        relaxation = Relaxation(Cuts(model), solving.deadline, progress, hints)
+        solving.cut_and_dive(relaxation, budget)
+        rows, hints = model.rows + relaxation.useful_cuts(), relaxation.useful_sets()
     if model_file:
         save_model(model, rows, model_file)
-    if gap is not None:
-        nodes = None if search.formulation == Formulation.PAPER else budget.integer_nodes
-        solving.branch(model, rows, gap, nodes)
+    if paper:
+        solving.branch(model, rows, budget.gap, None)
+    elif len(model) <= budget.integer_columns:
+        solving.branch(model, rows, 0.0, budget.integer_nodes)
     timed_out = solving.seconds_left <= 0 and not solving.within(budget.gap)
     if not solving.walk:
-        solving.offer(nearest_first(problem))
-    return Tour(solving.walk, solving.cost, min(solving.bound, solving.cost), timed_out)
+        solving.offer(nearest_first(problem, progress))
+    return Tour(solving.walk, solving.cost, min(solving.bound, solving.cost), timed_out, hints)
 
 
 class _Solving:
@@ -82,7 +85,6 @@ class _Solving:
     def __init__(self, problem: Postman, search: Search, progress: Progress) -> None:
         self.problem, self.search, self.progress = problem, search, progress
         self.deadline = time.monotonic() + search.time_limit_s
-        self.prices = turn_prices(problem.graph)
         self.walk: Walk = []
         self.cost, self.bound = np.inf, problem.least_cost
 
@@ -98,31 +100,26 @@ class _Solving:
         if cost < self.cost - 1e-6:
             self.walk, self.cost = walk, cost
 
-    def offer_drives(self, model: Model, x: Floats) -> None:
-        graph, drives = self.problem.graph, model.drives(x)
-        walks = circuits(graph, drives, self.prices)
-        if len(walks) > 1 and len(model.turns):
-            walks = min(walks, circuits(graph, drives, self.prices, model.turns_made(x)), key=len)
-        self.offer(join(self.problem, walks))
+    def offer_solution(self, model: Model, x: Floats | None) -> None:
+        """Make a tour of any solution of a linear program."""
+        if x is not None and (is_fractional(x).any() or (model.rows.slack(x) < -TOLERANCE).any()):
+            model = Model(self.problem, expand_all=True)
+            x = solve_linear(model, Rows.none(len(model)), directions(model, x))
+        if x is not None:
+            self.offer(join(self.problem, model.circuits(x), self.progress))
 
-    def cut_and_dive(self, model: Model, budget: Budget) -> Rows:
-        """Raise the bound, look for tours, and return the rows with the cuts that were found."""
-        relaxation = Relaxation(model, Cuts(model), self.deadline, self.progress)
+    def cut_and_dive(self, relaxation: Relaxation, budget: Budget) -> None:
         relaxation.tighten(budget.cut_rounds)
+        self.bound = relaxation.bound
+        self.offer_solution(relaxation.model, relaxation.x)
         noise = np.random.default_rng(self.search.seed)
         for dive in range(budget.dives):
-            if dive:
-                relaxation.tighten(2)
-            self.bound = relaxation.bound
             if self.within(budget.gap):
-                break
+                return
             x = relaxation.dive(budget.dive_steps, noise if dive else None)
-            if x is not None:
-                self.offer_drives(model, x)
-            if self.within(budget.gap):
-                break
-        self.solves = relaxation.solves
-        return relaxation.rows
+            if x is relaxation.x:  # there was nothing to round
+                return
+            self.offer_solution(relaxation.model, x)
 
     def branch(self, model: Model, rows: Rows, gap: float, nodes: int | None) -> None:
         """Solve the integer program, cutting off solutions that are not one tour."""
@@ -132,14 +129,14 @@ class _Solving:
             self.bound = max(self.bound, solution.bound)
             if solution.x is None:
                 return
-            self.offer_drives(model, solution.x)
+            walks = model.circuits(solution.x)
+            self.offer(join(self.problem, walks, self.progress))
             if self.cost <= model.cost @ solution.x + 1e-4:
                 return
-            cuts = Cuts(model).against_subtours(solution.x)
+            cuts = against_subtours(model, solution.x, walks)
             if len(cuts):
                 rows += cuts
-            elif len(model.turns) < len(self.problem.graph.source):
-                # The circuits meet, but no legal turn joins them: only turns can tell them apart.
+            elif not model.expanded.all():  # only a column for each turn tells these circuits apart
                 model = Model(self.problem, expand_all=True)
                 rows = rows.on_states(model)
             else:

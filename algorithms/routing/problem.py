@@ -25,6 +25,7 @@ class Postman:
     task: Ints  # by state; -1 for none
     demand: Ints  # by task
     fixed_cost: float = 0.0  # the part of every tour's cost that is no driving
+    junction: Ints | None = None  # each junction's number before renumbering
 
     @cached_property
     def task_state(self) -> Ints:
@@ -42,10 +43,9 @@ class Postman:
     def renumbered(self) -> Postman:
         """Return the problem with its junctions numbered from 0, without gaps."""
         graph = self.graph
-        local = np.unique(np.concatenate([graph.start, graph.end]), return_inverse=True)[1]
-        return replace(
-            self, graph=replace(graph, start=local[: len(graph)], end=local[len(graph) :])
-        )
+        names, local = np.unique(np.concatenate([graph.start, graph.end]), return_inverse=True)
+        graph = replace(graph, start=local[: len(graph)], end=local[len(graph) :])
+        return replace(self, graph=graph, junction=names)
 
     def cost(self, walk: Walk) -> float:
         turns = [self.graph.turn_index[pair] for pair in zip(walk, walk[1:] + walk[:1])]

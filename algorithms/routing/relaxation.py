@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,84 +15,164 @@ from ..progress import Progress
 from .cuts import Cuts
 from .linear import solve_linear
 from .model import TOLERANCE, Model, Rows, is_fractional
+from .subtours import against_subtours
+
+_PATIENCE = 3  # solves that a row may stay slack before it is set aside
+_SURE = 0.7  # a count this far towards the next whole number is rounded up with the others
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Valid rows. SciPy starts each solve afresh, so it gets only those that lately mattered."""
+
+    rows: Rows
+    idle: Ints  # by row: solves since it was last tight or violated
+
+    def plus(self, rows: Rows, idle: int = 0) -> Pool:
+        return Pool(self.rows + rows, np.append(self.idle, np.full(len(rows), idle)))
+
+    def after(self, x: Floats) -> Pool:
+        slack = self.rows.slack(x)
+        wanted = slack < np.where(self.idle < _PATIENCE, TOLERANCE, -TOLERANCE)
+        return Pool(self.rows, np.where(wanted, 0, self.idle + 1))
+
+    def admits(self, x: Floats) -> bool:
+        return bool((self.rows.slack(x) > -TOLERANCE).all())
 
 
 class Relaxation:
     """A model's linear program, with the cuts found so far."""
 
-    def __init__(self, model: Model, cuts: Cuts, deadline: float, progress: Progress) -> None:
-        self.model, self.cuts, self.deadline, self.progress = model, cuts, deadline, progress
-        self.rows = model.rows + cuts.at_junctions()
+    def __init__(
+        self, cuts: Cuts, deadline: float, progress: Progress, hints: Sequence[Ints] = ()
+    ) -> None:
+        """``hints`` are sets of junctions whose cuts mattered in a like problem."""
+        self.cuts, self.deadline, self.progress = cuts, deadline, progress
+        self.model = model = cuts.model
+        singles = cuts.around(list(np.argwhere(cuts.odd)))
+        self.pool = Pool(Rows.none(len(model)), np.zeros(0, dtype=int))
+        self.pool = self.pool.plus(model.task_rows).plus(model.turn_rows, _PATIENCE - 1)
+        self.pool = self.pool.plus(singles)
+        self._sets = dict(enumerate(hints, len(self.pool.idle)))  # by row of the pool
+        self.pool = self.pool.plus(cuts.around(hints))
         self.x: Floats | None = None  # the latest optimum
         self.bound = model.problem.least_cost
         self.solves = 0
-        graph = model.problem.graph
-        _, first, street = np.unique(graph.arc // 2, return_index=True, return_inverse=True)
-        junctions, columns = np.arange(model.junction_count), np.arange(len(model))
-        # What a dive rounds, in this order, and the two nodes that each row of it links. Whole
-        # counts on streets and at junctions mostly leave a network flow, which is whole by itself.
-        self._levels = (
-            (model.sums(street, len(first)), graph.start[first], graph.end[first]),
-            (model.arrivals, junctions, junctions),
-            (model.picks(columns), model.tail, model.head),
-        )
-
-    @property
-    def out_of_time(self) -> bool:
-        return time.monotonic() > self.deadline
+        self._settled = False
 
     def tighten(self, rounds: int) -> None:
         """Solve and add violated cuts, until there are none or the rounds are used up."""
-        for _ in range(rounds):
-            x = self._solve(self.rows)
+        for _ in range(0 if self._settled else rounds):
+            x = self._solve(self.pool)
             if x is None:
                 return
             self.x, self.bound = x, max(self.bound, float(self.model.cost @ x))
-            if not self._cut_off(x):
+            found = self.cuts.violated(x)
+            self._sets.update(enumerate(found, len(self.pool.idle)))
+            self.pool = self._joining(self.pool.after(x).plus(self.cuts.around(found)), x)
+            if self.pool.admits(x):
+                self._settled = True
                 return
 
+    def useful_sets(self) -> list[Ints]:
+        """Return the sets of junctions whose cuts are tight, or violated."""
+        return [junctions for row, junctions in self._sets.items() if self.pool.idle[row] == 0]
+
+    def useful_cuts(self) -> Rows:
+        own = np.arange(len(self.pool.idle)) < len(self.model.rows)
+        return self.pool.rows[~own & (self.pool.idle < _PATIENCE)]
+
     def dive(self, steps: int, noise: np.random.Generator | None = None) -> Floats | None:
-        """Round counts up, one in each fractional cluster at a time, to an integer solution.
+        """Round counts up, a few at a time, and return where that leads within the steps.
 
         Rounding up keeps the program feasible, as a truck can always drive once more round.
-        After the steps given, the dive adds no more cuts and hurries.
+        Streets come first: when their counts are whole, and even at each junction, what is left
+        is mostly a network flow, and whole by itself.
         """
-        x, fixed, step = self.x, self.rows[np.arange(0)], 0
-        while x is not None:
-            step += 1
-            hurry = step > steps
-            cut = not hurry and step > 1 and self._cut_off(x)
-            if is_fractional(x).any():
-                fixed += self._roundings(x, noise, hurry)
-            elif not cut:
-                return np.rint(x)
-            x = self._solve(self.rows + fixed)
-        return None
+        model, x, pool, cuts = self.model, self.x, self.pool, self.cuts
+        for _ in range(steps):
+            if x is None or (pool.admits(x) and not is_fractional(x).any()):
+                break
+            if pool.admits(x):  # rounding a solution that breaks a cut leads astray
+                demand = _raised_demand(model, x, cuts.demand, noise)
+                up = np.flatnonzero(demand > cuts.demand)
+                if len(up):
+                    was_odd, cuts = cuts.odd, Cuts(model, demand)
+                    pool = pool.plus(Rows(model.street_sums[up], demand[up]))
+                    pool = pool.plus(cuts.around(list(np.argwhere(cuts.odd & ~was_odd))))
+                else:
+                    up = _to_round(x, model.tail, model.head, noise)
+                    pool = pool.plus(Rows(model.totals(list(up[:, None])), np.ceil(x[up])))
+            solved = self._solve(pool)
+            if solved is None:
+                break
+            x = solved
+            pool = self._joining(pool.after(x).plus(cuts.around(cuts.violated(x))), x)
+        return x
 
-    def _solve(self, rows: Rows) -> Floats | None:
+    def _joining(self, pool: Pool, x: Floats) -> Pool:
+        """Add cuts against separate circuits, if nothing else is wrong with a solution."""
+        if is_fractional(x).any() or not pool.admits(x):
+            return pool
+        return pool.plus(against_subtours(self.model, x, self.model.circuits(x)))
+
+    def _solve(self, pool: Pool) -> Floats | None:
         self.progress.check()
         self.solves += 1
-        return None if self.out_of_time else solve_linear(self.model, rows)
-
-    def _cut_off(self, x: Floats) -> bool:
-        found, _ = self.cuts.violated(x)
-        if len(found):
-            self.rows += found
-        return len(found) > 0
-
-    def _roundings(self, x: Floats, noise: np.random.Generator | None, hurry: bool) -> Rows:
-        sums, a, b = next(level for level in self._levels if is_fractional(level[0] @ x).any())
-        counts = sums @ x
-        open_ = np.flatnonzero(is_fractional(counts))
-        merit = counts[open_] % 1 - TOLERANCE * (sums[open_] @ self.model.cost)
-        if noise:
-            merit += 0.3 * noise.random(len(open_))
-        cluster = components(self.model.node_count + self.model.junction_count, a[open_], b[open_])
-        chosen = open_[_best_of_each(cluster[a[open_]], merit)]
-        chosen = np.union1d(chosen, open_[counts[open_] % 1 > (0.55 if hurry else 0.8)])
-        return Rows(sums[chosen], np.ceil(counts[chosen]))
+        if time.monotonic() >= self.deadline:
+            return None
+        return solve_linear(self.model, pool.rows[pool.idle < _PATIENCE])
 
 
-def _best_of_each(group: Ints, merit: Floats) -> Ints:
+def _raised_demand(
+    model: Model, x: Floats, demand: Floats, noise: np.random.Generator | None
+) -> Floats:
+    """Round some streets' counts up or, if all are whole, fix those at junctions left odd."""
+    counts, (a, b) = model.street_sums @ x, model.street_ends
+    if is_fractional(counts).any():
+        up = _to_round(counts, a, b, noise)
+    else:
+        odd = is_fractional(model.arrivals @ x)
+        up = np.flatnonzero(odd[a] | odd[b])
+    raised = demand.copy()
+    raised[up] = np.ceil(counts[up].round(3))
+    return raised
+
+
+def _to_round(counts: Floats, a: Ints, b: Ints, noise: np.random.Generator | None) -> Ints:
+    """Choose the fullest count in each cluster of fractional links a-b, and the nearly full."""
+    open_ = np.flatnonzero(is_fractional(counts))
+    share = counts[open_] % 1
+    merit = share + 0.3 * noise.random(len(open_)) if noise else share.round(6)
+    cluster = components(max(a.max(), b.max()) + 1, a[open_], b[open_])[a[open_]]
     order = np.argsort(-merit, kind="stable")
-    return order[np.unique(group[order], return_index=True)[1]]
+    best = order[np.unique(cluster[order], return_index=True)[1]]
+    return np.union1d(open_[best], open_[share > _SURE])
+
+
+def directions(model: Model, x: Floats) -> Floats:
+    """Choose a state for each task from a fractional solution, as lower bounds on the columns.
+
+    With those fixed, the model on turns is a network flow. Streets that the solution drives
+    about equally both ways are directed along trails, which keeps their junctions balanced.
+    """
+    problem, graph = model.problem, model.problem.graph
+    order = np.lexsort((-x[: len(graph)], problem.task))
+    starts = np.searchsorted(problem.task[order], np.arange(len(problem.demand)))
+    chosen, runner_up = order[starts], order[np.minimum(starts + 1, len(order) - 1)]
+    either = (graph.arc[runner_up] == graph.arc[chosen] ^ 1) & (x[chosen] < 0.75)
+    either &= problem.task[runner_up] == problem.task[chosen]
+
+    leaving = defaultdict(list)
+    for state in np.concatenate([chosen[either], runner_up[either]]).tolist():
+        leaving[graph.start[state]].append(state)
+    for junction in sorted(leaving, key=lambda j: len(leaving[j]) % 2 == 0):
+        while leaving[junction]:
+            state = leaving[junction].pop()
+            if either[problem.task[state]]:
+                either[problem.task[state]] = False
+                chosen[problem.task[state]] = state
+                junction = graph.end[state]
+    lower = np.zeros(len(model))
+    lower[chosen] = problem.demand
+    return lower
