@@ -3,6 +3,7 @@
 import time
 
 from osgeo import ogr
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from tests.data import data_path
 from tests.plugin import helpers
@@ -18,6 +19,9 @@ def run():
     path = str(data_path("osm/porto.osm.pbf"))
     works = {
         "GDAL's OSM driver, reading `lines`": lambda: _read_lines(path),
+        "The same through QGIS, into a temporary layer": lambda: QgsVectorLayer(
+            f"{path}|layername=lines"
+        ).materialize(QgsFeatureRequest()),
         "Reading streets and restrictions": lambda: import_osm(path),
         "`importosm`, with the check and three temporary layers": lambda: helpers.run(
             "importosm", INPUT=path
