@@ -13,7 +13,6 @@ from ..progress import SILENT, Progress
 from ..routing.directions import Direction, Guide
 from ..routing.legs import junctions_visited
 from ..routing.route import Route
-from ..settings import DrivingSide
 from ..text import tr
 from .figures import number
 from .plan import FinishedPlan
@@ -68,7 +67,7 @@ class Book:
 def route_books(plan: FinishedPlan, progress: Progress = SILENT) -> Iterator[Book]:
     """Yield each zone's book."""
     settings = read_settings(plan.settings)
-    guide = Guide(plan.network, DrivingSide(bool(settings.get("driving_side"))))
+    guide = Guide(plan.network, plan.driving_side)
     for done, route in enumerate(plan.routes):
         progress.update(done / len(plan.routes))
         legs = _legs(plan.network, route, guide.legs(route), settings)

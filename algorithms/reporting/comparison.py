@@ -62,7 +62,7 @@ def comparison(before: FinishedPlan, after: FinishedPlan) -> list[Markup]:
     if count:
         caption = tr("Streets that change zone are bold, in the colour of their new zone.")
         drawing = zone_map(after, np.zeros(0, dtype=int), stressed=moved)
-        parts.append(tag("figure", drawing, tag("figcaption", f"{caption} {after.credit}")))
+        parts.append(tag("figure", drawing, tag("figcaption", caption, tag("div", after.credit))))
         parts.append(_moves(before, after, old, np.flatnonzero(moved)))
     return parts
 

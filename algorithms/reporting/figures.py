@@ -15,10 +15,15 @@ def number(value: float, digits: int = 0, *, signed: bool = False) -> str:
     return text.translate({ord(","): sample[1], ord("."): sample[-2], ord("-"): "−"})
 
 
+def trimmed(value: float, digits: int) -> str:
+    """Return a number with at most so many decimals, and no zeros after them."""
+    return number(value, len(f"{value:.{digits}f}".rstrip("0").partition(".")[2]))
+
+
 def distance(metres: float) -> str:
-    """Return a distance no finer than a driver can use."""
+    """Return a distance to the nearest 10 m, which still tells the two halves of an avenue apart."""
     if metres >= 995:
-        return tr("{km} km").format(km=number(metres / 1000, 1))
+        return tr("{km} km").format(km=trimmed(metres / 1000, 2))
     return tr("{metres} m").format(metres=number(max(1, round(metres, -1 if metres > 10 else 0))))
 
 

@@ -12,7 +12,9 @@ from ..arrays import Ints
 from ..errors import InputError
 from ..network.streets import Network
 from ..routing.route import Route
+from ..settings import DrivingSide
 from ..text import tr
+from .record import read_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,10 @@ class FinishedPlan:
         for route in self.routes:
             zoning[route.street[route.collect]] = route.zone
         return zoning
+
+    @property
+    def driving_side(self) -> DrivingSide:
+        return DrivingSide(bool(read_settings(self.settings).get("driving_side")))
 
     @property
     def credit(self) -> str:

@@ -27,6 +27,7 @@ _CSS = """
 .bars svg { display: block; width: 100%; height: 1.9em; }
 section { break-inside: avoid; }
 """
+_SURELY_FITS = 0.95  # of the shifts' time: other zones would bring other passing
 
 
 def report_html(
@@ -53,7 +54,7 @@ def _summary(plan: FinishedPlan, shift: Shift, unserved: Ints) -> list[Markup]:
     measures = Measures.of(plan.routes)
     late = [route.zone for route in plan.routes if route.time_min > shift.limit_min]
     headline = {
-        tr("Trucks in the plan") if late else tr("Trucks needed"): number(measures.trucks),
+        tr("Trucks") if late else tr("Trucks needed"): number(measures.trucks),
         tr("Longest route"): duration(measures.longest_min),
         tr("Spread"): tr("{share}%").format(share=number(measures.spread_pct, 1)),
         tr("Collecting"): tr("{km} km").format(km=number(measures.collect_km, 1)),
@@ -69,12 +70,7 @@ def _summary(plan: FinishedPlan, shift: Shift, unserved: Ints) -> list[Markup]:
         minutes=number(abs(shift.limit_min - measures.longest_min), 1),
         zones=", ".join(map(str, late)),
     )
-    if late and measures.mean_min > shift.limit_min:
-        trucks = int(np.ceil(measures.mean_min * measures.trucks / shift.limit_min))
-        advice = tr("This much work needs about {count} trucks.").format(count=number(trucks))
-        verdict = f"{verdict} {advice}"
-    elif late:
-        verdict += " " + tr("The mean route fits, so balancing the zones may be enough.")
+    verdict = f"{verdict} {_advice(measures, shift)}".strip()
     parts = [
         tag("div", *tiles, class_="headline"),
         tag("p", verdict, class_="warning" if late else None),
@@ -90,11 +86,23 @@ def _summary(plan: FinishedPlan, shift: Shift, unserved: Ints) -> list[Markup]:
     return parts
 
 
+def _advice(measures: Measures, shift: Shift) -> str:
+    shifts = measures.mean_min * measures.trucks / shift.limit_min
+    if shifts > measures.trucks:
+        words = tr("This much work needs about {count} trucks.")
+        return words.format(count=number(np.ceil(shifts)))
+    if measures.longest_min > shift.limit_min:
+        return tr("The mean route fits, so balancing the zones may be enough.")
+    if shifts <= _SURELY_FITS * (measures.trucks - 1):
+        return tr("There is so much time to spare that fewer trucks may be enough.")
+    return ""
+
+
 def _map(plan: FinishedPlan, unserved: Ints) -> Markup:
     caption = [tr("Each zone's streets, in its colour. North is up.")]
     if len(unserved):
         caption.append(tr("A cross marks a required street that is not collected."))
-    words = tag("figcaption", " ".join([*caption, plan.credit]))
+    words = tag("figcaption", " ".join(caption), tag("div", plan.credit))
     return tag("figure", svg_map.zone_map(plan, unserved), words)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..text import tr
-from .figures import number
+from .figures import trimmed
 from .record import read_settings
 
 
@@ -14,8 +14,7 @@ def setting_rows(record: str) -> list[tuple[str, str]]:
         return []
 
     def figure(name: str) -> str:
-        value = round(values[name], 3)
-        return number(value, len(f"{value:.3f}".rstrip("0").partition(".")[2]))
+        return trimmed(values[name], 3)
 
     def choice(name: str, *words: str) -> str:
         return dict(enumerate(words)).get(int(values[name]), figure(name))

@@ -16,7 +16,7 @@ from .record import read_settings
 
 CSS = """
 .map { border: 1px solid #d5d9dd; max-height: 150mm; fill: none; stroke-linecap: round;
-  stroke-linejoin: round; }
+  stroke-linejoin: round; box-sizing: border-box; }
 .map text { fill: #1d2329; text-anchor: middle; dominant-baseline: central; font-weight: 600; }
 .map .halo { stroke: #fff; stroke-width: 20; paint-order: stroke; }
 """

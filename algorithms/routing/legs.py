@@ -11,7 +11,7 @@ from .route import Route
 
 STRAIGHT_DEG = 30.0  # a driver calls less than this straight on
 _MAX_CHANGES = 16  # about as many lines of directions as fit beside a map
-_MAX_SPAN_M = 1500.0  # a wider map has no room for the names of streets a block apart
+_MAX_SPAN_M = 1200.0  # a wider map has no room for the names of streets a block apart
 _MIN_KEPT = 0.7  # the share of a leg's steps that must remain when it is cut back to a corner
 
 

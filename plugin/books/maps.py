@@ -22,12 +22,15 @@ from ...algorithms.reporting.figures import distance, round_length_m
 from ...algorithms.reporting.plan import FinishedPlan
 from ...algorithms.text import tr
 from . import symbols
-from .sheet import Box, Sheets
+from .sheet import Box, Sheets, text_size_mm
 
 SCALE_MM = 4.0  # the room that a scale bar takes below its map
 _MARGIN_MM = 11.0  # around the route, for its badges and names
 _MIN_M_PER_MM = 2.5  # any closer, and a short leg would show no landmark
-_BADGE_GAP_MM = 5.2
+_CLEAR_M_PER_MM = 12.0
+_NAMES_M_PER_MM = 25.0  # farther out, the names of side streets only clutter
+_BADGE_GAP_MM = 4.8
+_AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,15 @@ class Maps:
 
     def __init__(self, plan: FinishedPlan) -> None:
         self._network = network = plan.network
+        self._side = plan.driving_side
         shapes = [network.shape_xy(street) for street in range(len(network))]
         self._lowest = np.array([shape.min(axis=0) for shape in shapes])
         self._highest = np.array([shape.max(axis=0) for shape in shapes])
+
+    def height_mm(self, leg: Leg) -> float:
+        """Return how tall a leg's map must be for its streets to stand well apart."""
+        north_m = np.ptp(self._network.plane.to_xy(leg.lonlat)[:, 1])
+        return float(north_m) / _CLEAR_M_PER_MM + 2 * _MARGIN_MM
 
     def overview(self, sheets: Sheets, box: Box, book: Book) -> None:
         """Draw a zone's streets, with the place where each leg begins."""
@@ -67,7 +76,8 @@ class Maps:
         collected = np.unique(route.street[route.collect])
         passed = np.setdiff1d(route.street, collected)
         to_xy = network.plane.to_xy
-        view = _View.around(to_xy(book.lonlat), box)
+        way = to_xy(book.lonlat)
+        view = _View.around(way, box)
         if len(collected):
             corners = np.concatenate([self._lowest[collected], self._highest[collected]])
             zone_view = _View.around(corners, box)
@@ -83,39 +93,40 @@ class Maps:
         for stop in book.stops:
             flags.setdefault(tuple(to_xy(stop.lonlat)[0].round(1)), {})[_flag(stop)] = None
         layers = [
-            _badges(view, badges),
-            symbols.flags(_points((np.array(at), " / ".join(f)) for at, f in flags.items())),
+            *_marks(view, badges, [(at, " / ".join(words)) for at, words in flags.items()], way),
             symbols.overview(_lines(drawn)),
-            self._streets(view, set(), names=view.m_per_mm < 25),
+            self._streets(view, named=set()),
         ]
         _draw(sheets, view, layers)
 
     def leg(self, sheets: Sheets, box: Box, book: Book, leg: Leg) -> None:
         """Draw a leg, with the number of each line of its directions where that line begins."""
         to_xy = self._network.plane.to_xy
-        view = _View.around(to_xy(leg.lonlat), box)
+        way = to_xy(leg.lonlat)
+        view = _View.around(way, box)
         drives = [(to_xy(line.lonlat), line) for line in leg.drives]
         last = leg.lines[-1]
-        onwards = tr("Leg {leg}").format(leg=leg.number + 1) if last.direction else _flag(last)
+        onwards = tr("To leg {leg}").format(leg=leg.number + 1) if last.direction else _flag(last)
         badges = [(xy[0], line.number) for xy, line in drives]
         named = [(xy, line.direction.name) for xy, line in drives if line.direction]
         layers = [
-            _badges(view, badges),
-            symbols.flags(_points([(drives[-1][0][-1], onwards)])),
-            symbols.leg(_lines((xy, line.action) for xy, line in drives)),
+            *_marks(view, badges, [(way[-1], onwards)], way),
+            symbols.leg(_lines((xy, line.action) for xy, line in drives), self._side),
             symbols.route_names(_lines(named)),
-            self._streets(view, set(book.route.street[leg.steps].tolist()), names=True),
+            self._streets(view, named=set(book.route.street[leg.steps].tolist())),
         ]
         _draw(sheets, view, layers)
 
-    def _streets(self, view: _View, left_out: set[int], *, names: bool) -> QgsVectorLayer:
-        """Return the streets in view, as the ground for a route."""
+    def _streets(self, view: _View, named: set[int]) -> QgsVectorLayer:
+        """Return the streets in view, with names for those that are not ``named`` already."""
         network = self._network
-        near = (self._highest >= view.centre - view.half_m) & (
-            self._lowest <= view.centre + view.half_m
+        low, high = view.centre - view.half_m, view.centre + view.half_m
+        streets = np.flatnonzero(((self._highest >= low) & (self._lowest <= high)).all(axis=1))
+        close = view.m_per_mm <= _NAMES_M_PER_MM
+        rows = (
+            (network.shape_xy(s), network.streets[s].name if close and s not in named else "")
+            for s in streets.tolist()
         )
-        streets = [s for s in np.flatnonzero(near.all(axis=1)).tolist() if s not in left_out]
-        rows = ((network.shape_xy(s), network.streets[s].name if names else "") for s in streets)
         return symbols.streets(_lines(rows), width_mm=float(np.clip(7 / view.m_per_mm, 0.15, 1)))
 
 
@@ -123,21 +134,50 @@ def _flag(stop: Line) -> str:
     return {"start": tr("Start"), "unload": tr("Unload"), "end": tr("End")}[stop.action]
 
 
-def _badges(view: _View, badges: Sequence[tuple[Floats, int]]) -> QgsVectorLayer:
-    """Return numbered badges. One that would hide another is moved aside."""
-    gap_m = _BADGE_GAP_MM * view.m_per_mm
-    turns = np.radians(np.arange(45, 405, 45))
-    ring = np.column_stack([np.cos(turns), np.sin(turns)]) * gap_m
-    taken = np.full((1, 2), np.inf)
-    rows = []
+def _marks(
+    view: _View,
+    badges: Sequence[tuple[Floats, int]],
+    flags: Sequence[tuple[Any, str]],
+    way: Points,
+) -> list[QgsVectorLayer]:
+    """Return numbered badges, and squares with a worded flag beside each. None hides another."""
+    badges = [(xy, number) for xy, number in badges if view.holds(xy)]
+    squares = [(np.array(xy), words) for xy, words in flags if view.holds(np.array(xy))]
+    taken = [xy for xy, _ in squares]
+    numbers = []
     for xy, number in badges:
-        if view.holds(xy):
-            spots = np.concatenate([[xy], *(xy + far * ring for far in (0.5, 1.05, 2))])
-            crowded = np.linalg.norm(spots[:, None] - taken, axis=2).min(axis=1) < gap_m
-            spot = spots[crowded.argmin()]
-            taken = np.vstack([taken, spot])
-            rows.append((spot, str(number)))
-    return symbols.badges(_points(rows))
+        taken.append(_badge_spot(view, xy, np.array(taken).reshape(-1, 2)))
+        numbers.append((taken[-1], str(number)))
+    beside = [(_flag_spot(view, xy, words, np.array(taken), way), words) for xy, words in squares]
+    return [
+        symbols.badges(_points(numbers)),
+        symbols.flags(_points(beside)),
+        symbols.squares(_points(squares)),
+    ]
+
+
+def _badge_spot(view: _View, xy: Floats, taken: Points) -> Floats:
+    gap_m = _BADGE_GAP_MM * view.m_per_mm
+    around = _AROUND / np.linalg.norm(_AROUND, axis=1)[:, None] * gap_m
+    spots = np.concatenate([[xy], *(xy + far * around for far in (0.3, 0.6, 1.05, 2))])
+    crowded = (np.linalg.norm(spots[:, None] - taken, axis=2) < gap_m).any(axis=1)
+    return spots[crowded.argmin()]
+
+
+def _flag_spot(view: _View, xy: Floats, words: str, taken: Points, way: Points) -> Floats:
+    half_m = (np.array(text_size_mm(words, symbols.MARK_POINTS, bold=True)) / 2 + 1) * view.m_per_mm
+    clear_m = _BADGE_GAP_MM / 2 * view.m_per_mm
+    line = QgsGeometry(QgsLineString(*way.T.tolist()))
+
+    def faults(spot: Floats) -> tuple[bool, int, bool]:
+        corners = np.concatenate([spot - half_m, spot + half_m]).tolist()
+        return (
+            not (view.holds(spot - half_m) and view.holds(spot + half_m)),
+            int((abs(taken - spot) < half_m + 0.9 * clear_m).all(axis=1).sum()),
+            line.intersects(QgsGeometry.fromRect(QgsRectangle(*corners))),
+        )
+
+    return min(xy + _AROUND * (half_m + clear_m), key=faults)
 
 
 def _draw(sheets: Sheets, view: _View, layers: Sequence[QgsVectorLayer]) -> None:

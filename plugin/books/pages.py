@@ -4,44 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qgis.core import QgsLayoutItemManualTable, QgsTableCell
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QColor
-
 from ...algorithms.progress import Progress
-from ...algorithms.reporting.book import Book, Leg, Line
-from ...algorithms.reporting.figures import clock, distance, duration, number
-from ...algorithms.routing.directions import Turn
+from ...algorithms.reporting.book import Book, Leg
+from ...algorithms.reporting.figures import distance, duration, number
 from ...algorithms.text import tr
+from .directions_table import WIDTH_MM, DirectionsTable
 from .maps import SCALE_MM, Maps
-from .sheet import Box, Sheets, text_format
+from .sheet import Box, Sheets
 
 _EDGE_MM = 11.0
 _FOOTER_MM = 9.0
 _HEADING_MM = 6.0
 _GAP_MM = 3.0
-_MIN_MAP_MM = 72.0
-_MAX_MAP_MM = 150.0
-_COLUMNS_MM = (10.0, 62.0, 10.0)  # number and arrow, words, time
-_POINTS = 9.0
-_ARROWS = {
-    Turn.STRAIGHT: "↑",
-    Turn.BEAR_LEFT: "↖",
-    Turn.LEFT: "←",
-    Turn.SHARP_LEFT: "↙",
-    Turn.BEAR_RIGHT: "↗",
-    Turn.RIGHT: "→",
-    Turn.SHARP_RIGHT: "↘",
-    Turn.U_TURN: "↓",
-    Turn.ENTER_ROUNDABOUT: "○",
-    Turn.STAY_ON_ROUNDABOUT: "○",
-}
+_MIN_MAP_MM = 68.0
+_MAX_MAP_MM = 120.0
 
 
 @dataclass(frozen=True)
 class _Panel:
     leg: Leg
-    table: QgsLayoutItemManualTable
+    table: DirectionsTable
     height_mm: float  # the least that it needs
 
 
@@ -52,7 +34,7 @@ def lay_out(sheets: Sheets, maps: Maps, book: Book, credit: str, progress: Progr
     pages: list[list[_Panel]] = []
     for leg in book.legs:
         progress.check()
-        panel = _panel(sheets, leg, room_mm)
+        panel = _panel(maps, leg, room_mm)
         if not pages or sum(p.height_mm for p in [*pages[-1], panel]) > room_mm:
             pages.append([])
         pages[-1].append(panel)
@@ -61,7 +43,7 @@ def lay_out(sheets: Sheets, maps: Maps, book: Book, credit: str, progress: Progr
         page, y = sheets.add_page(), _EDGE_MM
         spare_mm = (room_mm - sum(panel.height_mm for panel in panels)) / len(panels)
         for panel in panels:
-            height_mm = min(panel.height_mm + spare_mm, max(panel.height_mm, _MAX_MAP_MM))
+            height_mm = min(panel.height_mm + spare_mm, 1.5 * panel.height_mm)
             box = Box(page, _EDGE_MM, y, sheets.width - 2 * _EDGE_MM, height_mm - _GAP_MM)
             _leg(sheets, maps, book, panel, box)
             y += height_mm
@@ -89,37 +71,19 @@ def _overview(sheets: Sheets, maps: Maps, book: Book) -> None:
         tr("Road signs and signals come before these directions."),
     ]
     box = Box(sheets.add_page(), _EDGE_MM, _EDGE_MM, sheets.width - 2 * _EDGE_MM, 10)
-    sheets.label(box, book.title, min(20, max(8, 900 / len(book.title))), bold=True)
-    sheets.label(box._replace(y=box.y + 10), "   ·   ".join(figures), 10.5)
+    sheets.one_line(box, book.title, 20, bold=True)
+    sheets.one_line(box._replace(y=box.y + 10), "   ·   ".join(figures), 10.5)
     notes_y = sheets.height - _EDGE_MM - _FOOTER_MM - 32
     sheets.label(box._replace(y=notes_y, height=32), "\n".join(notes), 9.5)
     top = box.y + 17
     maps.overview(sheets, box._replace(y=top, height=notes_y - top - SCALE_MM - _GAP_MM), book)
 
 
-def _panel(sheets: Sheets, leg: Leg, room_mm: float) -> _Panel:
-    """Return a leg's directions, in smaller type if they would not fit on a page."""
-    points = _POINTS
-    while True:
-        table = sheets.table([_row(line, points) for line in leg.lines], _COLUMNS_MM, points / 14)
-        height_mm = max(table.totalSize().height() + 1, _MIN_MAP_MM + SCALE_MM)
-        height_mm += _HEADING_MM + _GAP_MM
-        if height_mm <= room_mm or points < 1:
-            return _Panel(leg, table, height_mm)
-        points *= 0.9
-
-
-def _row(line: Line, points: float) -> list[QgsTableCell]:
-    arrow = _ARROWS.get(line.direction.turn, "") if line.direction else ""
-    mark = f"{line.number} {arrow}" if line.direction else ""
-    cells = [QgsTableCell(words) for words in (mark, line.text, clock(line.start_min))]
-    colour = "black" if line.direction else "white"
-    for cell, bold in zip(cells, (True, line.action != "pass", False)):
-        cell.setTextFormat(text_format(points, bold=bold, colour=colour))
-        if not line.direction:
-            cell.setBackgroundColor(QColor("black"))
-    cells[-1].setHorizontalAlignment(Qt.AlignmentFlag.AlignRight)
-    return cells
+def _panel(maps: Maps, leg: Leg, room_mm: float) -> _Panel:
+    around_mm = _HEADING_MM + _GAP_MM
+    table = DirectionsTable(leg.lines, room_mm - around_mm)
+    map_mm = min(max(maps.height_mm(leg), _MIN_MAP_MM), _MAX_MAP_MM) + SCALE_MM
+    return _Panel(leg, table, max(table.height_mm, map_mm) + around_mm)
 
 
 def _leg(sheets: Sheets, maps: Maps, book: Book, panel: _Panel, box: Box) -> None:
@@ -132,10 +96,9 @@ def _leg(sheets: Sheets, maps: Maps, book: Book, panel: _Panel, box: Box) -> Non
         length = tr("Trip {trip}, {distance}").format(trip=leg.trip, distance=length)
     sheets.label(heading._replace(y=box.y + 1), length, 9, right=True)
     body = box._replace(y=box.y + _HEADING_MM, height=box.height - _HEADING_MM)
-    words_mm = sum(_COLUMNS_MM)
-    map_box = body._replace(width=box.width - words_mm - _GAP_MM, height=body.height - SCALE_MM)
+    map_box = body._replace(width=box.width - WIDTH_MM - _GAP_MM, height=body.height - SCALE_MM)
     maps.leg(sheets, map_box, book, leg)
-    sheets.place_table(panel.table, body._replace(x=box.x + box.width - words_mm, width=words_mm))
+    panel.table.place(sheets, body._replace(x=box.x + box.width - WIDTH_MM, width=WIDTH_MM))
 
 
 def _footer(sheets: Sheets, page: int, book: Book, credit: str) -> None:
@@ -145,10 +108,10 @@ def _footer(sheets: Sheets, page: int, book: Book, credit: str) -> None:
     key = tr(
         "Solid line, bold words: collect. Dashed line: pass, that is, drive without collecting."
     )
-    sheets.label(box, key, 7.5)
+    sheets.one_line(box, key, 7.5)
     sheets.label(box._replace(y=top + 3.5), credit, 7.5)
     place = tr("{zone}, page {page} of {count}").format(
         zone=book.title, page=page + 1, count=sheets.count
     )
-    half = box._replace(x=sheets.width / 2, y=top + 3.5, width=box.width / 2, height=8)
-    sheets.label(half, place, 8.5, bold=True, right=True)
+    half = box._replace(x=sheets.width / 2, y=top + 3.5, width=box.width / 2)
+    sheets.one_line(half, place, 8.5, bold=True, right=True)

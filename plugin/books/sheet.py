@@ -8,26 +8,24 @@ from typing import NamedTuple
 from qgis.core import (
     QgsExpressionContextUtils,
     QgsLayout,
-    QgsLayoutFrame,
     QgsLayoutItem,
     QgsLayoutItemLabel,
-    QgsLayoutItemManualTable,
     QgsLayoutItemMap,
     QgsLayoutItemPage,
     QgsLayoutItemPolyline,
     QgsLayoutMeasurement,
     QgsLayoutPoint,
     QgsLayoutSize,
-    QgsLayoutTable,
     QgsLineSymbol,
     QgsMapLayer,
     QgsProject,
     QgsRectangle,
-    QgsTableCell,
     QgsTextFormat,
 )
 from qgis.PyQt.QtCore import QPointF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QPolygonF
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPolygonF
+
+_MEASURING_PIXELS = 200  # so large that rounding to pixels does not matter
 
 
 class Box(NamedTuple):
@@ -40,12 +38,24 @@ class Box(NamedTuple):
     height: float
 
 
-def text_format(points: float, *, bold: bool = False, colour: str = "black") -> QgsTextFormat:
+def _font(bold: bool) -> QFont:
     font = QFont("Arial")
     font.setStyleHint(QFont.StyleHint.SansSerif)
     font.setBold(bold)
+    font.setPixelSize(_MEASURING_PIXELS)
+    return font
+
+
+def text_size_mm(words: str, points: float, *, bold: bool = False) -> tuple[float, float]:
+    """Return the width and the height of a line of text."""
+    metrics = QFontMetricsF(_font(bold))
+    mm_per_pixel = points * 25.4 / 72 / _MEASURING_PIXELS
+    return metrics.horizontalAdvance(words) * mm_per_pixel, metrics.lineSpacing() * mm_per_pixel
+
+
+def text_format(points: float, *, bold: bool = False, colour: str = "black") -> QgsTextFormat:
     style = QgsTextFormat()
-    style.setFont(font)
+    style.setFont(_font(bold))
     style.setSize(points)
     style.setColor(QColor(colour))
     return style
@@ -85,6 +95,15 @@ class Sheets:
         label.setHAlign(Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft)
         self._place(label, box)
 
+    def one_line(
+        self, box: Box, words: str, points: float, *, bold: bool = False, right: bool = False
+    ) -> None:
+        """Add a label, in smaller type if it would not fit on one line."""
+        words = " ".join(words.split())
+        width_mm = text_size_mm(words, points, bold=bold)[0]
+        points *= min(1, 0.95 * box.width / (width_mm or 1))
+        self.label(box, words, points, bold=bold, right=right)
+
     def line(self, page: int, points: Sequence[tuple[float, float]]) -> None:
         top = self.layout.pageCollection().page(page).pos().y()
         shape = QPolygonF([QPointF(x, top + y) for x, y in points])
@@ -102,27 +121,6 @@ class Sheets:
         item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
         self._place(item, box)
         item.zoomToExtent(extent)
-
-    def table(
-        self, rows: list[list[QgsTableCell]], widths: Sequence[float], margin: float
-    ) -> QgsLayoutItemManualTable:
-        """Return a table that is not on a page yet. Its text wraps, and is never evaluated."""
-        table = QgsLayoutItemManualTable.create(self.layout)
-        table.setWrapBehavior(QgsLayoutTable.WrapBehavior.WrapText)
-        table.setCellMargin(margin)
-        table.setVerticalGrid(False)
-        table.setGridStrokeWidth(0.1)
-        table.setGridColor(QColor("#999999"))
-        table.setTableContents(rows)
-        table.setColumnWidths([width - 2 * margin for width in widths])
-        return table
-
-    def place_table(self, table: QgsLayoutItemManualTable, box: Box) -> None:
-        self.layout.addMultiFrame(table)
-        frame = QgsLayoutFrame(self.layout, table)
-        frame.attemptResize(QgsLayoutSize(box.width, box.height))
-        frame.attemptMove(QgsLayoutPoint(box.x, box.y), page=box.page)
-        table.addFrame(frame)
 
     def _place(self, item: QgsLayoutItem, box: Box) -> None:
         item.attemptResize(QgsLayoutSize(box.width, box.height))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsEllipseSymbolLayer,
     QgsLabeling,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
@@ -20,16 +21,18 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ...algorithms.settings import DrivingSide
+from ..compat import LABEL_PLACEMENT
 from .sheet import text_format
 
 WORDS = "words"  # the one field of every layer: a name, a number or an action
-_Placement = QgsPalLayerSettings.Placement
+MARK_POINTS = 7.5
 _Shape = QgsTextBackgroundSettings.ShapeType
 
 
 def streets(layer: QgsVectorLayer, width_mm: float) -> QgsVectorLayer:
     layer.setRenderer(QgsSingleSymbolRenderer(_line(width_mm, "#c4c4c4")))
-    labels = _along_lines(_haloed(text_format(6.5, colour="#333333")), priority=2)
+    labels = _along_lines(_on_white(text_format(6.5, colour="#333333")), priority=2)
     labels.obstacleSettings().setIsObstacle(False)
     return _labelled(layer, labels)
 
@@ -38,47 +41,56 @@ def overview(layer: QgsVectorLayer) -> QgsVectorLayer:
     return _by_action(layer, _line(0.6), _line(0.35, dashes="1;0.8"))
 
 
-def leg(layer: QgsVectorLayer) -> QgsVectorLayer:
-    symbols = _line(1.2), _line(0.55, dashes="1.4;1")
+def leg(layer: QgsVectorLayer, side: DrivingSide) -> QgsVectorLayer:
+    """Keep to the driving side, so that the two halves of an avenue stay apart on paper."""
+    offset_mm = 0.8 if side is DrivingSide.RIGHT else -0.8
+    symbols = _line(1.1), _line(0.55, dashes="1.4;1")
     for symbol, fill in zip(symbols, ("black", "white")):
-        head = {"name": "filled_arrowhead", "size": "4.4", "color": fill, "offset": "1.1,0"}
+        head = {"symbol_name": "triangle", "symbol_width": "2.8", "symbol_height": "3.8"}
+        head.update(angle="90", color=fill, outline_color="black", outline_width="0.2")
         arrows = QgsMarkerLineSymbolLayer.create(
-            {"placement": "interval", "interval": "14", "offset_along_line": "6"}
+            {"placement": "interval", "interval": "16", "offset_along_line": "5"}
         )
-        arrows.setSubSymbol(QgsMarkerSymbol.createSimple({**head, "outline_color": "black"}))
+        arrows.subSymbol().changeSymbolLayer(0, QgsEllipseSymbolLayer.create(head))
         symbol.appendSymbolLayer(arrows)
+        for part in symbol.symbolLayers():
+            part.setOffset(offset_mm)
     return _by_action(layer, *symbols)
 
 
 def route_names(layer: QgsVectorLayer) -> QgsVectorLayer:
     layer.setRenderer(QgsNullSymbolRenderer())
-    labels = _along_lines(_haloed(text_format(7.5, bold=True)), priority=7)
-    labels.placement = _Placement.Line  # unlike a curved name, it may be longer than its street
-    labels.dist = 2.3
+    labels = _along_lines(_on_white(text_format(7.5, bold=True)), priority=7)
+    labels.dist = 2.7
     labels.lineSettings().setOverrunDistance(10)
     labels.obstacleSettings().setFactor(2)
     return _labelled(layer, labels)
 
 
 def badges(layer: QgsVectorLayer) -> QgsVectorLayer:
-    layer.setRenderer(QgsNullSymbolRenderer())
-    style = _framed(text_format(7.5, bold=True), _Shape.ShapeCircle, "white", QSizeF(4.4, 4.4))
+    style = text_format(MARK_POINTS, bold=True)
+    _framed(style, _Shape.ShapeCircle, "white", QSizeF(4.4, 4.4))
     style.background().setSizeType(QgsTextBackgroundSettings.SizeType.SizeFixed)
-    labels = _labels(style, _Placement.OverPoint, priority=10)
-    labels.displayAll = True
-    labels.obstacleSettings().setIsObstacle(False)
-    return _labelled(layer, labels)
+    return _on_points(layer, style)
 
 
 def flags(layer: QgsVectorLayer) -> QgsVectorLayer:
-    """A square where something ends or happens, with words beside it."""
-    square = {"name": "square", "size": "3.6", "color": "black", "outline_color": "white"}
+    style = text_format(MARK_POINTS, bold=True, colour="white")
+    return _on_points(layer, _framed(style, _Shape.ShapeRectangle, "black", QSizeF(0.7, 0.3)))
+
+
+def squares(layer: QgsVectorLayer) -> QgsVectorLayer:
+    square = {"name": "square", "size": "4", "color": "black", "outline_color": "white"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(square)))
-    words = text_format(7.5, bold=True, colour="white")
-    style = _framed(words, _Shape.ShapeRectangle, "black", QSizeF(0.7, 0.3))
-    labels = _labels(style, _Placement.AroundPoint, priority=9)
-    labels.dist = 3.6
+    return layer
+
+
+def _on_points(layer: QgsVectorLayer, style: QgsTextFormat) -> QgsVectorLayer:
+    """Show every point's words right on it. Street names give way."""
+    layer.setRenderer(QgsNullSymbolRenderer())
+    labels = _labels(style, LABEL_PLACEMENT.OverPoint, priority=10)
     labels.displayAll = True
+    labels.obstacleSettings().setIsObstacle(False)
     return _labelled(layer, labels)
 
 
@@ -100,10 +112,10 @@ def _by_action(
     return layer
 
 
-def _haloed(style: QgsTextFormat) -> QgsTextFormat:
-    style.buffer().setEnabled(True)
-    style.buffer().setSize(0.6)
-    style.buffer().setColor(QColor("white"))
+def _on_white(style: QgsTextFormat) -> QgsTextFormat:
+    # A halo would be drawn as each letter's outline, which makes the PDF many times larger.
+    _framed(style, _Shape.ShapeRectangle, "white", QSizeF(0.2, -0.15))
+    style.background().setStrokeWidth(0)
     return style
 
 
@@ -129,7 +141,7 @@ def _labels(style: QgsTextFormat, placement: object, priority: int) -> QgsPalLay
 
 
 def _along_lines(style: QgsTextFormat, priority: int) -> QgsPalLayerSettings:
-    labels = _labels(style, _Placement.Curved, priority)
+    labels = _labels(style, LABEL_PLACEMENT.Line, priority)
     labels.dist = 0.6
     sides = QgsLabeling.LinePlacementFlag
     labels.lineSettings().setPlacementFlags(sides.AboveLine | sides.BelowLine)

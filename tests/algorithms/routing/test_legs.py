@@ -1,0 +1,51 @@
+import numpy as np
+
+from tests.drives import drive, route_of
+from tests.towns import Town, grid, street
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.routing.legs import junctions_visited, split_legs
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.settings import Effort, Search
+
+TOWN = Town("""
+        A---B
+        |   |
+    C---D---E
+    |   |
+    F---G
+""")
+
+
+def legs(junctions, **more):
+    found = split_legs(TOWN.network, drive(TOWN, junctions, **more))
+    return [junctions[leg.start : leg.stop + 1] for leg in found]
+
+
+def test_a_ring_is_one_leg():
+    assert legs("ABEDA") == ["ABEDA"]
+
+
+def test_a_figure_of_eight_is_cut_where_it_would_cross_itself():
+    assert legs("CDEBADGFC") == ["CDEBAD", "DGFC"]
+
+
+def test_a_u_turn_and_an_unloading_each_end_a_leg():
+    assert legs("CDEdAB") == ["CDE", "EdAB"]
+    assert legs("CDEBA", unload=(1,)) == ["CDE", "EBA"]
+
+
+def test_only_collecting_limits_the_width_of_a_leg():
+    road = Network([street((x, 0), (x + 500, 0), name="Long") for x in range(0, 3000, 500)])
+    for collect, expected in ((True, [2, 2, 2]), (False, [6])):
+        route = route_of(road, [(i, True, collect) for i in range(6)])
+        assert [len(leg) for leg in split_legs(road, route)] == expected
+
+
+def test_legs_cover_a_solved_route_and_none_runs_over_itself():
+    network = Network(grid(9, 9, one_way=0.7))
+    route = Router(network).route(1, np.arange(len(network)), Search(Effort.QUICK))
+    found, junctions = split_legs(network, route), junctions_visited(network, route)
+    assert [step for leg in found for step in leg] == list(range(len(route.street)))
+    for leg in found:
+        assert len(set(route.street[leg])) == len(set(junctions[leg])) == len(leg)
+    assert len(found) < len(route.street) / 5
