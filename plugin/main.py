@@ -8,10 +8,12 @@ from typing import Any, Callable
 from qgis.core import Qgis, QgsApplication, QgsProcessingException
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QMenu, QWidget
 
 from ..algorithms.errors import WasteZonesError
 from ..algorithms.text import tr
 from .compat import QAction
+from .model_copy import open_copy, shipped_models
 from .packages import require_packages
 from .paths import EDITOR_ICON, ICON
 from .processing.provider import Provider, open_dialog
@@ -23,6 +25,7 @@ class WasteZonesPlugin:
         self.iface = iface  # None in qgis_process, which calls initProcessing alone
         self.provider: Provider | None = None
         self.editor: Any = None
+        self.owner: QWidget | None = None  # of the actions and the menu, so that they go together
         self.actions: dict[str, QAction] = {}
 
     def initProcessing(self) -> None:
@@ -32,6 +35,7 @@ class WasteZonesPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self.owner = QWidget()
         add = self._add_action
         add("sample", tr("Load the sample town"), partial(load_sample_town, self.iface))
         add("import", tr("Import OpenStreetMap file…"), partial(open_dialog, "importosm"))
@@ -39,6 +43,7 @@ class WasteZonesPlugin:
         plan = add("plan", tr("Plan zones…"), partial(open_dialog, "planzones"))
         editor = add("editor", tr("Zone editor"), self._toggle_editor)
         editor.setCheckable(True)
+        self._add_model_menu()
         for action, icon in ((plan, ICON), (editor, EDITOR_ICON)):
             action.setIcon(QIcon(str(icon)))
             self.iface.addToolBarIcon(action)
@@ -54,17 +59,31 @@ class WasteZonesPlugin:
             _, action = self.actions.popitem()
             self.iface.removePluginMenu(tr("Waste Zones"), action)
             self.iface.removeToolBarIcon(action)
-            action.deleteLater()
+        if self.owner is not None:
+            self.owner.deleteLater()
+            self.owner = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
 
     def _add_action(self, key: str, text: str, command: Callable[[], None]) -> QAction:
-        action = self.actions[key] = QAction(text, self.iface.mainWindow())
+        action = self.actions[key] = QAction(text, self.owner)
         action.setObjectName(f"wastezones_{key}")
         action.triggered.connect(lambda: self._carry_out(command))
         self.iface.addPluginToMenu(tr("Waste Zones"), action)
         return action
+
+    def _add_model_menu(self) -> None:
+        menu = QMenu(tr("Copy a model"), self.owner)
+        for model in shipped_models(self.provider):
+            copy = partial(self._copy_model, model.id())
+            menu.addAction(model.displayName()).triggered.connect(copy)
+        self.actions["models"] = menu.menuAction()
+        self.iface.addPluginToMenu(tr("Waste Zones"), self.actions["models"])
+
+    def _copy_model(self, model_id: str, _checked: bool = False) -> None:
+        # By id, as the toolbox replaces its algorithms whenever it is refreshed.
+        open_copy(QgsApplication.processingRegistry().algorithmById(model_id))
 
     def _carry_out(self, command: Callable[[], None]) -> None:
         try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Callable
 
 from qgis.core import (
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProject,
     QgsProperty,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
@@ -22,7 +24,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtCore import QDate
+from qgis.PyQt.QtCore import QDate, QTimer
 from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.text import tr
@@ -36,8 +38,8 @@ Names = Mapping[int, str]
 _RED, _INK, _UNZONED, _FAINT = "#e00000", "#222222", "#555555", "#bdbdbd"
 _PROPERTY = QgsSymbolLayer.Property
 # Detail grows as the map zooms in, so that a whole town stays readable.
-_ARROW_MM = "scale_linear(@map_scale, 4000, 40000, 3, 0)"
-_STEP_OFFSET_MM = "scale_linear(@map_scale, 3000, 20000, 1.3, 0)"
+_ARROW_MM = "scale_linear(@map_scale, 6000, 26000, 4.4, 0)"
+_PASS_OFFSET_MM = "scale_linear(@map_scale, 3000, 30000, 1.8, 0.5)"
 
 
 def streets(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
@@ -52,7 +54,7 @@ def streets(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
         _add_arrows(
             line,
             colour,
-            size='if("oneway" <> 0, scale_linear(@map_scale, 4000, 12000, 2.2, 0), 0)',
+            size='if("oneway" <> 0, scale_linear(@map_scale, 4000, 12000, 3.4, 0), 0)',
             angle='if("oneway" < 0, 180, 0)',
         )
         return line
@@ -74,10 +76,12 @@ def zones(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
     """Tint each zone, and label it with its name and its time."""
 
     def symbol(colour: str) -> QgsFillSymbol:
-        tint = QColor(colour)
-        tint.setAlpha(45)
-        fill = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": "0.5"})
+        tint, edge = QColor(colour), QColor(colour)
+        tint.setAlpha(40)
+        edge.setAlpha(70)  # broad and pale, so that it is not taken for a street
+        fill = QgsFillSymbol.createSimple({"outline_width": "1.2", "joinstyle": "round"})
         fill.setColor(tint)
+        fill.symbolLayer(0).setStrokeColor(edge)
         return fill
 
     _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
@@ -88,26 +92,30 @@ def zones(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
     _label(layer, text, LABEL_PLACEMENT.Horizontal, 11)
 
 
-def routes(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
+def routes(layer: QgsVectorLayer, colours: Colours, names: Names, shown: bool = True) -> None:
+    """Draw each route as an arrowed line. Untick it where the steps show the same in detail."""
+
     def symbol(colour: str) -> QgsLineSymbol:
         line = _line(colour, 0.3)
-        _add_arrows(line, colour, size=f"max({_ARROW_MM}, 1.6)", interval_mm=25)
+        _add_arrows(line, colour, size="3.4", interval_mm=30)
         return line
 
     _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
+    if not shown:
+        QTimer.singleShot(0, partial(_untick, layer.id()))  # once it is in the layer tree
 
 
 def steps(layer: QgsVectorLayer, colours: Colours, names: Names, start_time: str) -> None:
-    """Draw each step beside its street, dashed when passing, and let it play back in time."""
+    """Draw passing dashed, beside the street, and let the steps play back in time."""
 
     def symbol(colour: str) -> QgsLineSymbol:
         line = _line(colour, 0.6)
         passing = "\"action\" = 'pass'"
         _vary(line, _PROPERTY.PropertyStrokeStyle, f"if({passing}, 'dash', 'solid')")
         _vary(line, _PROPERTY.PropertyStrokeWidth, f"if({passing}, 0.35, 0.6)")
-        _add_arrows(line, colour, size=f"{_ARROW_MM} * if({passing}, 0.7, 1)")
+        _add_arrows(line, colour, size=f"{_ARROW_MM} * if({passing}, 0.75, 1)")
         for part in line.symbolLayers():
-            offset = QgsProperty.fromExpression(f"{_STEP_OFFSET_MM} * if({passing}, 1.9, 1)")
+            offset = QgsProperty.fromExpression(f"if({passing}, {_PASS_OFFSET_MM}, 0)")
             part.setDataDefinedProperty(_PROPERTY.PropertyOffset, offset)
         return line
 
@@ -179,7 +187,7 @@ def _add_arrows(
     arrows = QgsMarkerLineSymbolLayer.create({"placement": placement, "interval": str(interval_mm)})
     arrows.setSubSymbol(head)
     arrows.setDataDefinedProperty(
-        _PROPERTY.PropertyLayerEnabled, QgsProperty.fromExpression(f"{size} > 0.8")
+        _PROPERTY.PropertyLayerEnabled, QgsProperty.fromExpression(f"{size} > 1.8")
     )
     line.appendSymbolLayer(arrows)
 
@@ -211,6 +219,12 @@ def _label(
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
+
+
+def _untick(layer_id: str) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None:
+        node.setItemVisibilityChecked(False)
 
 
 def _show(layer: QgsVectorLayer, renderer: Any) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -30,8 +32,9 @@ _alive: list[Any] = []  # QGIS crashes if Python frees the application before th
 
 def start_qgis() -> QgsApplication:
     """Start QGIS in a profile of its own, with Processing and the plugin's provider."""
-    profile = tempfile.TemporaryDirectory(prefix="wastezones-profile-")
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile.name
+    profile = tempfile.mkdtemp(prefix="wastezones-profile-")
+    atexit.register(shutil.rmtree, profile, ignore_errors=True)
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QgsApplication([], True)
     application.initQgis()
@@ -43,7 +46,7 @@ def start_qgis() -> QgsApplication:
     Processing.initialize()
     plugin = wastezones.classFactory(None)
     plugin.initProcessing()
-    _alive.extend([profile, application, plugin])
+    _alive.extend([application, plugin])
     return application
 
 

@@ -14,13 +14,10 @@ from qgis.core import (
     QgsCsException,
     QgsGeometry,
     QgsPointXY,
-    QgsWkbTypes,
 )
-from shapely.geometry import Point
 from shapely.ops import transform, unary_union
-from shapely.prepared import prep
 
-from ...algorithms.arrays import Bools, Points
+from ...algorithms.arrays import Points
 from ...algorithms.errors import InputError
 from ...algorithms.network.streets import Network
 from ...algorithms.text import tr
@@ -32,15 +29,8 @@ _EDGE_PIECES = 50  # an area's long edges bend when reprojected
 
 def line_parts(geometry: QgsGeometry) -> list[Points]:
     """Return the vertices of each part that has a length, without Z or M, and curves made lines."""
-    if geometry.wkbType() == LINE:
-        parts = [_vertices(geometry.asWkb())]
-    elif geometry.type() == QgsWkbTypes.GeometryType.LineGeometry:
-        flat = geometry.constGet().segmentize()
-        flat.dropZValue()
-        flat.dropMValue()
-        parts = [_vertices(part.asWkb()) for part in QgsGeometry(flat).asGeometryCollection()]
-    else:
-        parts = []
+    flat = [geometry] if geometry.wkbType() == LINE else _flat_parts(geometry)
+    parts = [_vertices(part.asWkb()) for part in flat if part.wkbType() == LINE]
     return [xy for xy in parts if len(xy) > 1 and (xy != xy[0]).any()]
 
 
@@ -85,10 +75,16 @@ def to_lonlat(xy: Points, table: Table) -> Points:
 def lines_to_lonlat(lines: Sequence[Points], table: Table) -> list[Points]:
     """Do ``to_lonlat`` for all of a table's lines at once, which is much faster."""
     xy = np.concatenate(lines)
-    in_degrees = (np.abs(xy) <= (180, 90)).all() and max(np.ptp(s, axis=0).max() for s in lines) < 1
-    if in_degrees and table.crs.isValid() and not table.crs.isGeographic():
+    ends = np.cumsum([len(vertices) for vertices in lines])
+    starts = np.append(0, ends[:-1])
+    spans = (np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)).max(axis=1)
+    if table.crs.isGeographic():
+        is_wrong = np.median(spans) > 1  # metres, where streets of a degree would be 100 km long
+    else:
+        is_wrong = spans.max() < 1 and (np.abs(xy) <= (180, 90)).all()  # degrees
+    if is_wrong and table.crs.isValid():
         raise wrong_crs(table)
-    return np.split(to_lonlat(xy, table), np.cumsum([len(s) for s in lines])[:-1])
+    return np.split(to_lonlat(xy, table), ends[:-1])
 
 
 def from_lonlat(lonlat: Points, like: Table) -> Points:
@@ -129,16 +125,10 @@ def read_polygons(table: Table) -> list[Any]:
 
     shapes = []
     for geometry in table.geometries():
-        parts = []
-        if not geometry.isEmpty():
-            flat = geometry.constGet().segmentize()
-            flat.dropZValue()
-            flat.dropMValue()
-            for part in QgsGeometry(flat).makeValid().asGeometryCollection():
-                if part.area() > 0:
-                    dense = part.densifyByDistance(part.length() / _EDGE_PIECES)
-                    parts.append(transform(project, shapely.wkb.loads(bytes(dense.asWkb()))))
-        shapes.append(unary_union([part.buffer(0) for part in parts]) if parts else None)
+        valid = [piece for part in _flat_parts(geometry) for piece in _flat_parts(part.makeValid())]
+        dense = [p.densifyByDistance(p.length() / _EDGE_PIECES) for p in valid if p.area() > 0]
+        parts = [transform(project, shapely.wkb.loads(bytes(p.asWkb()))).buffer(0) for p in dense]
+        shapes.append(unary_union(parts) if parts else None)
     return shapes
 
 
@@ -154,11 +144,16 @@ def read_area(table: Table) -> Any:
     return unary_union(shapes)
 
 
-def midpoints_in(network: Network, area: Any) -> Bools:
-    """Tell which streets belong to an area in WGS 84."""
-    covers = prep(area).covers
-    midpoints = network.plane.to_lonlat(network.midpoint_xy)
-    return np.array([covers(Point(at)) for at in midpoints.tolist()], dtype=bool)
+def _flat_parts(geometry: QgsGeometry) -> list[QgsGeometry]:
+    """Return the single parts, also of nested collections, without curves, Z or M."""
+    if geometry.isEmpty():
+        return []
+    if geometry.isMultipart():
+        return [flat for part in geometry.asGeometryCollection() for flat in _flat_parts(part)]
+    flat = geometry.constGet().segmentize()
+    flat.dropZValue()
+    flat.dropMValue()
+    return [QgsGeometry(flat)]
 
 
 def _vertices(wkb: Any) -> Points:

@@ -58,7 +58,9 @@ def zones_table(
     return Table.of(f.ZONES, rows, POLYGONS, streets.source.crs, style, progress)
 
 
-def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress = SILENT) -> Table:
+def routes_table(
+    streets: Streets, routes: Sequence[Route], progress: Progress = SILENT, *, shown: bool = True
+) -> Table:
     """Return one line for each route."""
 
     def row(route: Route) -> Any:
@@ -74,7 +76,7 @@ def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress =
             ],
         )
 
-    style = partial(styles.routes, colours=streets.colours, names=streets.zone_names)
+    style = partial(styles.routes, colours=streets.colours, names=streets.zone_names, shown=shown)
     return Table.of(f.ROUTES, map(row, routes), LINE, streets.source.crs, style, progress)
 
 

@@ -91,8 +91,9 @@ class Table:
     def holds(self, wkb_type: Any) -> bool:
         """Tell whether the geometries are of this family: points, lines or polygons."""
         kind = QgsWkbTypes.geometryType
-        if QgsWkbTypes.flatType(self.wkb_type) == QgsWkbTypes.Type.Unknown:
-            return any(f.geometry().type() == kind(wkb_type) for f in self.features)
+        if kind(self.wkb_type) == QgsWkbTypes.GeometryType.UnknownGeometry:
+            parts = (p for f in self.features for p in f.geometry().asGeometryCollection())
+            return any(part.type() == kind(wkb_type) for part in parts)
         return kind(self.wkb_type) == kind(wkb_type)
 
     def column(self, field: Field, default: Any = None) -> list[Any]:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameters,
 )
 
 from ...algorithms import settings
@@ -64,6 +65,11 @@ class Job:
             return value.sink.isActive() and value.sink.staticValue() != ""
         return self.declares(name) and value is not None and value != ""
 
+    def loads(self, name: str) -> bool:
+        """Tell whether an output will be added to the project."""
+        project = getattr(self.parameters.get(name), "destinationProject", None)
+        return self.given(name) and project is not None
+
     def number(self, name: str) -> float:
         return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 
@@ -82,9 +88,10 @@ class Job:
 
     def clock(self, name: str) -> str:
         """Return a time of day as hours and minutes."""
-        return self.algorithm.parameterAsDateTime(self.parameters, name, self.context).toString(
-            "HH:mm"
-        )
+        time = self.algorithm.parameterDefinition(name)
+        return QgsProcessingParameters.parameterAsTime(
+            time, self.parameters, self.context
+        ).toString("HH:mm")
 
     def path(self, name: str) -> Path | None:
         """Return an output file or folder, or ``None`` where it is skipped."""

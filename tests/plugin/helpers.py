@@ -1,13 +1,18 @@
 """Layers from drawn towns, and running an algorithm by its id."""
 
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingFeedback,
+    QgsRectangle,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
 from tests.towns import lonlat
-from wastezones.plugin.compat import plain
+from wastezones.plugin.compat import make_field, plain
 from wastezones.plugin.layers.geometry import point
 from wastezones.plugin.layers.restrictions import restrictions_table
 from wastezones.plugin.layers.streets import Streets
@@ -38,7 +43,6 @@ class Log(QgsProcessingFeedback):
 def run(algorithm, log=None, **parameters):
     """Run an algorithm of the plugin. Outputs are temporary unless given; None skips one."""
     import processing
-    from qgis.core import QgsApplication
 
     name = algorithm if ":" in algorithm else f"wastezones:{algorithm}"
     definition = QgsApplication.processingRegistry().algorithmById(name)
@@ -61,6 +65,37 @@ def streets_layer(streets, zoning=None, crs=None):
     return _in_crs(made.table().to_layer("streets"), crs)
 
 
+def drawn_layer(*features, kind="LineString", fields=None):
+    """Return a layer as drawn by hand, from pairs of WKT (in the towns' metres) and attributes.
+
+    It has the fields that make a streets layer unless others are given, and any that are used.
+    """
+    kinds = {"street_id": int, "oneway": int, "required": int} if fields is None else dict(fields)
+    kinds.update({name: type(value) for _, values in features for name, value in values.items()})
+    layer = QgsVectorLayer(kind, "drawn", "memory")
+    layer.setCrs(QgsCoordinateReferenceSystem("PROJ:+proj=tmerc +lon_0=10 +datum=WGS84"))
+    layer.dataProvider().addAttributes([make_field(*field) for field in kinds.items()])
+    layer.updateFields()
+    for wkt, values in features:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([values.get(name) for name in kinds])
+        feature.setGeometry(QgsGeometry.fromWkt(wkt or ""))
+        assert layer.dataProvider().addFeature(feature)
+    return layer
+
+
+def saved(layer, path):
+    """Save a layer in the format that the path's suffix names, and open it again."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.fileEncoding = "UTF-8"
+    outcome = QgsVectorFileWriter.writeAsVectorFormatV3(
+        layer, str(path), layer.transformContext(), options
+    )
+    assert not outcome[0], outcome
+    return QgsVectorLayer(str(path), path.stem)
+
+
 def restrictions_layer(restrictions):
     return restrictions_table(restrictions).to_layer("restrictions")
 
@@ -72,8 +107,6 @@ def points_layer(*places, crs=None):
 
 def box_layer(west, south, east, north, crs=None):
     """Return a layer with one rectangle, given in the metres of the drawn towns."""
-    from qgis.core import QgsGeometry, QgsRectangle
-
     box = QgsGeometry.fromRect(QgsRectangle(*lonlat(west, south), *lonlat(east, north)))
     box.convertToMultiType()
     return _in_crs(Table.of([], [(box, [])], POLYGONS).to_layer("area"), crs)
