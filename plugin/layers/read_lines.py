@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsExpressionContext
 
 from ...algorithms.errors import InputError
@@ -18,7 +19,7 @@ from ...algorithms.progress import Progress
 from ...algorithms.text import tr
 from ..compat import plain
 from . import fields as f
-from .geometry import line_parts
+from .geometry import line_parts, lines_to_lonlat
 from .read_streets import is_streets_layer
 from .street_values import evaluate
 from .table import LINE, Table, as_kind
@@ -85,7 +86,21 @@ def read_lines(table: Table, chosen: LineFields, progress: Progress) -> tuple[Ta
         progress.check()
         values = {attribute: column[i] for attribute, column in columns.items()}
         features.append(Feature(line_parts(feature.geometry()), feature.id(), **values))
+    _check_coordinates(table, features)
     return table, features
+
+
+def _check_coordinates(table: Table, features: Sequence[Feature]) -> None:
+    """Catch a wrong CRS before any distance in metres is trusted."""
+    for feature in features:
+        if not all(np.isfinite(part).all() for part in feature.parts):
+            raise InputError(
+                tr(
+                    "Feature {fid} has a coordinate that is not a number. Redraw or delete it."
+                ).format(fid=feature.fid)
+            )
+    if parts := [part for feature in features for part in feature.parts]:
+        lines_to_lonlat(parts, table)
 
 
 def _osm_tags(table: Table, progress: Progress) -> list[Tags]:

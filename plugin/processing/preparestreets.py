@@ -108,7 +108,7 @@ class PrepareStreets(Algorithm):
         from ...algorithms.network.area import collect_within
         from ...algorithms.network.feasibility import find_problems
         from ...algorithms.network.prepare.preparing import prepare_streets
-        from ..layers.geometry import lines_to_lonlat, to_lonlat
+        from ..layers.geometry import to_lonlat
         from ..layers.prepared import prepared_streets, problems_and_near_misses
         from ..layers.read_lines import has_osm_tags, read_lines
         from ..layers.read_streets import require_within_limit
@@ -118,8 +118,6 @@ class PrepareStreets(Algorithm):
         area, table = job.area(), job.needed_table("INPUT")
         joining = Joining(job.number("TOLERANCE"), job.flag("SPLIT_CROSSINGS"), has_osm_tags(table))
         table, features = read_lines(table, _chosen(job), progress)
-        if parts := [part for feature in features for part in feature.parts]:
-            lines_to_lonlat(parts, table)  # a wrong CRS must be caught before metres are trusted
         prepared = prepare_streets(
             features, lambda xy: to_lonlat(xy, table), joining, progress.part(0.2, 0.8)
         )

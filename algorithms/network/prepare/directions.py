@@ -67,11 +67,10 @@ def read_directions(
 def plain_code(text: str) -> str:
     """Return a value without its case, accents, spaces and way of writing a number."""
     text = unicodedata.normalize("NFKD", text.casefold()).replace("−", "-").replace("–", "-")
-    text = "".join(c for c in text if not (unicodedata.combining(c) or c.isspace()))
-    number = re.fullmatch(r"\+?(-?\d{1,18})(?:[.,]0*)?", text)
-    if number:
-        return str(int(number[1]))
-    return "" if text in ("null", "<null>") else re.sub(r"(?<=[a-z])[-_](?=[a-z])", "", text)
+    text = "".join(c for c in text if c.isprintable() and c != " " and not unicodedata.combining(c))
+    if re.fullmatch(r"[+-]?\d+([.,]\d*)?(e[+-]?\d+)?", text):
+        return f"{float(text.replace(',', '.')) + 0.0:.15g}"  # adding 0.0 turns -0 into 0
+    return "" if text in ("null", "<null>", "nan") else re.sub(r"(?<=[a-z])[-_](?=[a-z])", "", text)
 
 
 def _stated(given: DirectionValues) -> dict[str, int]:

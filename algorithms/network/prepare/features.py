@@ -43,13 +43,6 @@ def lines_of(features: Sequence[Feature], to_lonlat: ToLonLat) -> Lines:
     points = np.concatenate(parts).astype(float)
     of_vertex = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     owner = np.repeat(np.arange(len(features)), [len(feature.parts) for feature in features])
-    unreadable = ~np.isfinite(points).all(axis=1)
-    if unreadable.any():
-        raise InputError(
-            tr("Feature {fid} has a coordinate that is not a number. Redraw or delete it.").format(
-                fid=features[owner[of_vertex[unreadable][0]]].fid
-            )
-        )
     levels = _levels(features)[owner]
     lines = Lines(points, of_vertex, owner, levels, _to_metres(points, to_lonlat)).tidied()
     if not lines:

@@ -40,11 +40,6 @@ def test_a_layer_without_lines_is_refused(features):
         Run(*features)
 
 
-def test_a_coordinate_that_is_no_number_is_refused_by_feature():
-    with pytest.raises(InputError, match="Feature 7 "):
-        Run(ROAD, feature([(0, 0), (np.nan, 5)], fid=7))
-
-
 def test_features_without_length_are_counted():
     run = Run(feature(fid=4), ROAD, feature([(5, 5), (5, 5)], fid=9))
     assert run.prepared.feature == [1]
