@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...network.circuits import Circuit
+from ...progress import Progress
 
 if TYPE_CHECKING:
     from ...routing.router import Router
@@ -62,8 +63,9 @@ class TotalWeight:
 class PostmanWeight:
     """The time of a fast tour of the zone, solved when it is asked for and the zone has grown."""
 
-    def __init__(self, router: Router) -> None:
+    def __init__(self, router: Router, progress: Progress) -> None:
         self._router = router
+        self._progress = progress.muted()
         self._streets: list[int] = []
         self._minutes: float | None = 0.0
 
@@ -74,7 +76,8 @@ class PostmanWeight:
     @property
     def minutes(self) -> float:
         if self._minutes is None:
-            self._minutes = self._router.tour_min(np.array(sorted(self._streets)))
+            self._progress.check()
+            self._minutes = self._router.tour_min(np.array(sorted(self._streets)), self._progress)
         return self._minutes
 
 

@@ -136,6 +136,7 @@ class _Loop:
         """Grow these zones until each is boxed in, or no street is left."""
         free = self._territory.free
         while free and len(growing):
+            self._progress.check()
             index = self._chooser.lightest(self.step, growing)
             streets = self._territory.take_nearest(self._zones[index])
             if not streets:

@@ -29,15 +29,15 @@ class Scales:
         zone_count: int,
         progress: Progress,
     ) -> None:
-        self._progress = progress
         network = router.network
         self._collect_m = network.length_m * network.sides
-        self._postmen = [PostmanWeight(router) for _ in range(zone_count)]
+        self._postmen = [PostmanWeight(router, progress) for _ in range(zone_count)]
         self._weights: Sequence[Weight] = self._postmen
         if options.criterion == Criterion.PARTIAL:
             self._weights = [PartialWeight(router.collect_min) for _ in range(zone_count)]
         elif options.criterion == Criterion.TOTAL:
-            optional_min = network.length_m * 0.06 / (router.rules.collect_kmh * options.factor)
+            optional_kmh = router.rules.collect_kmh * options.factor
+            optional_min = 60 * network.length_m / 1000 / optional_kmh
             circuit_of = shortest_by_street(circuits)
             self._weights = [
                 TotalWeight(router.collect_min, optional_min, circuit_of) for _ in range(zone_count)
@@ -48,7 +48,6 @@ class Scales:
 
     def add(self, zone: int, streets: Sequence[int]) -> None:
         """Weigh a zone again, now that it has taken these streets."""
-        self._progress.check()
         self._postmen[zone].add(streets)
         if self._weights is not self._postmen:
             self._weights[zone].add(streets)
@@ -58,11 +57,7 @@ class Scales:
 
     def postman_min(self, zones: Ints) -> Floats:
         """Return the time of a fast tour of each of these zones."""
-        minutes = []
-        for zone in zones:
-            self._progress.check()
-            minutes.append(self._postmen[zone].minutes)
-        return np.array(minutes)
+        return np.array([self._postmen[zone].minutes for zone in zones])
 
 
 class Chooser:

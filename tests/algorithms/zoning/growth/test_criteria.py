@@ -50,7 +50,7 @@ def two_zones(options):
     """Zone 0 is the lighter, 10 to 12, but the postman finds it the slower, 26 to 18."""
     tours = []
 
-    def tour_min(streets):
+    def tour_min(streets, progress):
         tours.append(len(streets))
         return 26.0 if 0 in streets else 1.5 * len(streets)
 
