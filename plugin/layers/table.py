@@ -120,16 +120,27 @@ class Table:
         """Return a field's whole numbers above 0, with 0 for anything else."""
         return [as_id(text) for text in self.column(replace(field, kind=str))]
 
-    def fit_for_geopackage(self) -> Table:
-        """Rename the fields that a GeoPackage would take for its own key or geometry column."""
+    def fit_for_geopackage(self, progress: Progress = SILENT) -> Table:
+        """Settle the fields that a GeoPackage would take for its own key or geometry column.
+
+        A ``fid`` that can be the key goes first: QGIS 3.40 loses every row if it stands elsewhere.
+        Any other is renamed.
+        """
         taken = {name.lower() for name in self.fields.names()}
-        fields = QgsFields()
-        for index, old in enumerate(self.fields):
-            new, name = QgsField(old), old.name().lower()
-            if name == "geom" or (name == "fid" and not self._is_key(index)):
-                new.setName(_free_name(old.name(), taken))
-            fields.append(new)
-        return replace(self, fields=fields)
+        fields, key = [QgsField(f) for f in self.fields], 0
+        for index, copy in enumerate(fields):
+            if copy.name().lower() == "fid" and self._is_key(index):
+                key = index
+            elif copy.name().lower() in ("fid", "geom"):
+                copy.setName(_free_name(copy.name(), taken))
+        if not key:
+            return replace(self, fields=_distinct(fields))
+
+        def key_first(values: list[Any]) -> list[Any]:
+            return [values[key], *values[:key], *values[key + 1 :]]
+
+        rows = ((f.geometry(), key_first(f.attributes())) for f in self.features)
+        return Table.of(key_first(fields), rows, self.wkb_type, self.crs, self.style, progress)
 
     def to_layer(self, name: str) -> QgsVectorLayer:
         """Return a styled temporary layer."""

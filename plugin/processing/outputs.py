@@ -9,8 +9,10 @@ from qgis.core import (
     QgsFeatureSink,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
 )
 
+from ...algorithms.text import tr
 from ..editor.memory import plain_options, remember_options
 from ..layers.table import Style, Table
 from .destinations import cannot_write, discard
@@ -34,7 +36,7 @@ def write_outputs(job: Job, outputs: dict[str, Any]) -> dict[str, Any]:
         for name, value in outputs.items():
             if isinstance(value, Table) and job.given(name):
                 job.progress.check()
-                _write(job, name, value.fit_for_geopackage(), written)
+                _write(job, name, value.fit_for_geopackage(job.progress), written)
                 results[name] = written[-1]
     except Exception:
         for destination in written:
@@ -65,9 +67,20 @@ def _write(job: Job, name: str, table: Table, written: list[str]) -> None:
             raise cannot_write(destination, sink.lastError())
     finally:
         del sink  # closes the file, which Windows must see before it can be deleted
+    _check_count(destination, len(table.features))
     if table.style and job.context.willLoadLayerOnCompletion(destination):
         details = job.context.layerToLoadOnCompletionDetails(destination)
         details.setPostProcessor(_Styler(table.style, plain_options(job.parameters)))
+
+
+def _check_count(destination: str, count: int) -> None:
+    """Look at what arrived in a file: QGIS says nothing when its last buffer cannot be written."""
+    if Path(destination.partition("|")[0]).is_file():
+        options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+        layer = QgsVectorLayer(destination, "", "ogr", options)
+        if layer.isValid() and 0 <= layer.featureCount() < count:
+            reason = tr("only {saved} of {count} features were saved")
+            raise cannot_write(destination, reason.format(saved=layer.featureCount(), count=count))
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

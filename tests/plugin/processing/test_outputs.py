@@ -92,6 +92,13 @@ def test_cancelling_while_writing_leaves_nothing(town, tmp_path, monkeypatch):
     assert list(tmp_path.glob("out*")) == []
 
 
+def test_features_lost_in_silence_fail_the_run(town, tmp_path, monkeypatch):
+    monkeypatch.setattr(outputs, "range", lambda *_: [len(STREETS) - 2], raising=False)
+    with pytest.raises(QgsProcessingException, match="only 2 of 12 features"):
+        run("checkstreets", INPUT=str(town), OUTPUT=str(tmp_path / "out.gpkg"))
+    assert list(tmp_path.glob("out*")) == []
+
+
 def test_geometry_that_qgis_calls_invalid_does_not_stop_a_run():
     layer = drawn_layer(("LineString (0 0, 9 0)", {}), ("LineString (5 5, 5 5)", {}), (None, {}))
     assert len(rows(run("checkstreets", INPUT=layer)["OUTPUT"])) == 1
