@@ -45,6 +45,7 @@ class ZoneEditor(QgsDockWidget):
         self._layer_connections = Connections()
         self._refresh_timer = delay(self, 0, self._refresh)
         self._wants_reshaping = False
+        self._knodes_id = ""  # of the layer that “Place k-nodes” made last
         self._connect()
         self.panel.layers.choose(iface.activeLayer())
         self._refresh()
@@ -78,6 +79,7 @@ class ZoneEditor(QgsDockWidget):
             (panel.reshape.clicked, self._reshape),
             (panel.apply.clicked, Workbench.apply_outlines),
             (panel.rebalance.clicked, Workbench.rebalance),
+            (panel.plan.clicked, self._plan),
             (panel.solve.clicked, lambda b: open_dialog("solveroutes", chosen_parameters(b.layer))),
         ]
         for signal, command in commands:
@@ -149,6 +151,7 @@ class ZoneEditor(QgsDockWidget):
             self.zone = self.zone or min(bench.session.times.figures, default=1)
             self.tool.colour = QColor(colours_on_map(bench.layer, [self.zone])[self.zone])
             if self._wants_reshaping and bench.outlines.layer is not None:
+                self._wants_reshaping = False
                 self._carry_out(self._reshape)
         self.panel.show_state(bench, self.zone)
         painting = self.canvas.mapTool() is self.tool
@@ -217,6 +220,7 @@ class ZoneEditor(QgsDockWidget):
     def _reshape(self, bench: Workbench) -> None:
         if not bench.session.figures:
             raise InputError(tr("No zones yet. Run “Plan zones”, or paint them."))
+        bench.session.up_to_date()
         self._wants_reshaping = bench.outlines.layer is None
         if bench.outlines.layer is None:
             bench.outlines.draw()
@@ -224,10 +228,19 @@ class ZoneEditor(QgsDockWidget):
         self._edit(bench.outlines.layer)
         QgsProject.instance().setTopologicalEditing(True)  # both sides of a border move together
         self.iface.actionVertexToolActiveLayer().trigger()
-        self._say(tr("Click a corner, click its new place, and then press “Apply outlines”."))
+        self._say(tr("Click a corner, click its new place, and then apply the outlines."))
 
     def _place_knodes(self) -> None:
         crs = self.canvas.mapSettings().destinationCrs()
-        self._edit(new_knodes_layer(crs if crs.isValid() else WGS84))
+        layer = new_knodes_layer(crs if crs.isValid() else WGS84)
+        self._knodes_id = layer.id()
+        self._edit(layer)
         self.iface.actionAddFeature().trigger()
-        self._say(tr("Click the middle of each zone. Then choose this layer in “Plan zones”."))
+        self._say(tr("Click the middle of each zone, and then press “Plan zones…”."))
+
+    def _plan(self, bench: Workbench) -> None:
+        chosen = chosen_parameters(bench.layer)
+        knodes = QgsProject.instance().mapLayer(self._knodes_id)
+        if knodes is not None and knodes.featureCount():
+            chosen["KNODES"] = knodes.id()
+        open_dialog("planzones", chosen)

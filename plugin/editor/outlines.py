@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
+from ...algorithms.progress import Progress
 from ...algorithms.text import tr
 from ...algorithms.zoning.assign import Shapes, fit_streets, follow_reshaping
 from .. import styles
 from ..layers import fields as f
 from ..layers.results import rounded, zones_table
+from ..layers.streets import Streets
 from ..layers.table import POLYGONS, Table
 from ..layers.zone_polygons import read_zone_polygons
 from .background import Lane
@@ -51,6 +54,8 @@ class Outlines(QObject):
         self._lane = Lane(self)
         self._lane.done.connect(self._write)
         self._lane.failed.connect(self.failed)
+        self._checking = Lane(self)
+        self._checking.done.connect(self._on_checked)
         self._timer = delay(self, _WAIT_MS, self.draw)
         self._compare_timer = delay(self, 0, self._compare)
         session.edited.connect(self._on_edit)
@@ -58,11 +63,12 @@ class Outlines(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._lane.busy or self._timer.isActive()
+        return self._lane.busy or self._checking.busy or self._timer.isActive()
 
     def draw(self) -> None:
         session = self._session
-        if session.survey is not None and not (self.is_reshaped or session.is_stale):
+        must_wait = self.is_reshaped or self._checking.busy or session.is_stale
+        if session.survey is not None and not must_wait:
             streets, shown = session.streets, self._streets_now()
             self._lane.run(
                 tr("Outlining zones"), lambda progress: (shown, zones_table(streets, (), progress))
@@ -105,9 +111,19 @@ class Outlines(QObject):
         if self._shown is None:
             self._shown = self._streets_now()
             self._adopt(next(filter(self._belongs, layers_with(f.ZONE, f.COLLECT_KM)), None))
+            if self._drawn is not None:
+                work = partial(_unless_fitting, self._drawn, self._session.streets)
+                self._checking.run(tr("Checking the outlines"), work)
         elif self._shown != self._streets_now():
             self._timer.start()
             self._mark_edited()
+
+    def _on_checked(self, outlines: Table | None, _: list[str]) -> None:
+        """Polygons that do not fit the streets were reshaped before the editor was opened."""
+        self._drawn = outlines or self._drawn
+        self._compare()
+        if self._session.survey is not None:
+            self._on_edit()
 
     def _mark_edited(self) -> None:
         if not self._is_edited:
@@ -139,6 +155,7 @@ class Outlines(QObject):
 
     def _release(self) -> None:
         self._connections.drop()
+        self._checking.cancel()
         self._compare_timer.stop()
         self.layer, self._drawn, self.is_reshaped = None, None, False
         self.changed.emit()
@@ -199,6 +216,14 @@ class Outlines(QObject):
             },
         }
         write_values(layer, tr("Update the zones' figures"), values)
+
+
+def _unless_fitting(polygons: Table, streets: Streets, progress: Progress) -> Table | None:
+    """Return the streets' own outlines, or ``None`` where these polygons would do as well."""
+    shapes = read_zone_polygons(polygons, streets, progress=progress).shapes
+    if fit_streets(streets.network, shapes, np.where(streets.collected, streets.zoning, 0)):
+        return None
+    return zones_table(streets, (), progress)
 
 
 def _replace_polygons(layer: QgsVectorLayer, table: Table) -> None:

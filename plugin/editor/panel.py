@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -23,6 +23,7 @@ from .workbench import Workbench
 from .zone_list import ZoneList
 
 _COLUMNS = 3
+_WIDTH_CHARS = 56  # leaves room for the bars
 
 
 class Panel(QWidget):
@@ -33,7 +34,7 @@ class Panel(QWidget):
         self.undo = _tool("mActionUndo", tr("Undo"))
         self.redo = _tool("mActionRedo", tr("Redo"))
         self.save = _tool("mActionSaveEdits", tr("Save the edits to the streets and the outlines"))
-        self.counted = QLabel(wordWrap=True, enabled=False)
+        self.counted = QLabel(wordWrap=True, toolTip=tr("What the times count."))
         self.zones = ZoneList()
         self.summary = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self._make_paint_buttons()
@@ -51,6 +52,8 @@ class Panel(QWidget):
         layout.addWidget(self.zones, 1)
         layout.addWidget(self.summary)
         self._grid = QGridLayout()
+        for column in range(_COLUMNS):
+            self._grid.setColumnStretch(column, 1)
         layout.addLayout(self._grid)
         self.paint_heading = self._heading("")
         self._row(self.paint, self.lasso, self.new_zone)
@@ -58,8 +61,14 @@ class Panel(QWidget):
         self._row(self.assign, self.lock, self.unlock)
         self._row(self.collect, self.drive_only, self.direction)
         self._heading(tr("Whole plan"))
-        self._row(self.knodes, self.reshape, self.apply)
-        self._row(self.solve, self.rebalance)
+        self._row(self.reshape, self.apply)
+        self._row(self.rebalance)
+        self._row(self.knodes, self.plan, self.solve)
+
+    def sizeHint(self) -> QSize:
+        return QSize(
+            _WIDTH_CHARS * self.fontMetrics().averageCharWidth(), super().sizeHint().height()
+        )
 
     def show_state(self, bench: Workbench | None, zone: int) -> None:
         """Show a workbench's figures, and offer only what can be done."""
@@ -82,7 +91,8 @@ class Panel(QWidget):
             ([self.undo], stack is not None and stack.canUndo()),
             ([self.redo], stack is not None and stack.canRedo()),
             ([self.save], bench and bench.unsaved_layers()),
-            ([self.paint, self.lasso, self.new_zone, self.reshape, self.solve], survey),
+            ([self.paint, self.lasso, self.new_zone, self.reshape], survey),
+            ([self.plan, self.solve], bench),
             ([self.assign], survey and selected),
             ([self.lock, self.unlock, self.collect, self.drive_only, self.direction], selected),
             ([self.apply], bench and survey and bench.outlines.is_reshaped),
@@ -131,11 +141,15 @@ class Panel(QWidget):
         self.knodes = _button(
             tr("Place k-nodes"), tr("Make a point layer, and click where each zone should start.")
         )
+        self.plan = _button(
+            tr("Plan zones…"), tr("Make new zones for these streets, from your k-nodes if any.")
+        )
         self.reshape = _button(
             tr("Reshape"), tr("Move the corners of the zones' outlines with the Vertex Tool.")
         )
         self.apply = _button(
-            tr("Apply outlines"), tr("Move streets to the zones that the reshaped outlines show.")
+            tr("Apply outlines to the streets"),
+            tr("Move streets to the zones that the reshaped outlines show."),
         )
         self.solve = _button(
             tr("Solve routes…"), tr("Make the routes and steps layers for the zones as they are.")

@@ -112,6 +112,11 @@ class Session(QObject):
             raise WasteZonesError(self.error or tr("The streets are still being read."))
         return self.survey
 
+    def up_to_date(self) -> Survey:
+        if self.is_stale and not self.error:
+            raise WasteZonesError(tr("The streets are still being read."))
+        return self.ready()
+
     def survey_again(self, *_: Any) -> None:
         self._surveying.cancel()
         self._routing.cancel()

@@ -28,7 +28,7 @@ def summary(bench: Workbench | None) -> str:
     times = [row.time_min for row in session.figures]
     if times:
         about = "≈ " if any(row.is_estimate for row in session.figures) else ""
-        spread = tr("Spread {percent} % ({minutes} min)").format(
+        spread = tr("Spread {percent}% ({minutes} min)").format(
             percent=about + number(spread_pct(times), 1), minutes=number(max(times) - min(times))
         )
         rest = tr("mean {mean}, shift {shift}").format(
@@ -47,7 +47,7 @@ def summary(bench: Workbench | None) -> str:
 def options_text(options: Options) -> str:
     """Say in a line what the times count."""
     rules, values = options.rules, options.values
-    speeds = tr("{collecting} and {passing} km/h").format(
+    speeds = tr("Collecting at {collecting} km/h, passing at {passing}").format(
         collecting=f"{rules.collect_kmh:g}", passing=f"{rules.pass_kmh:g}"
     )
     per_street = (values.collect_kmh, values.pass_kmh, values.extra_min, values.load_kg)
@@ -67,7 +67,7 @@ def _activity(bench: Workbench) -> str:
     if bench.rebalancing.busy:
         return tag("span", tag("i", tr("Rebalancing…")), " ", tag("a", tr("Stop"), href=STOP))
     if bench.outlines.is_reshaped:
-        text = tr("The outlines are reshaped, but not yet applied.")
+        text = tr("The reshaped outlines are not yet applied.")
     elif session.is_stale:
         text = tr("Reading the streets…")
     elif estimated and session.is_routing:

@@ -78,10 +78,10 @@ class Times:
 
     def _time_min(self, zone: int, streets: Ints) -> float:
         router = self._survey.router
-        known = router.collectable[streets]  # the others were made required since the survey
-        estimate_min = float(router.collect_min[streets[~known]].sum())
-        if known.any():
-            estimate_min += self._survey.estimator.zone_min(streets[known])
+        new = streets[~router.collectable[streets]]  # made required since the survey
+        estimate_min = self._survey.estimator.zone_min(streets) + float(
+            router.collect_min[new].sum()
+        )
         real_min = self._real_min.get(streets.tobytes())
         if real_min is not None:
             self._correction_min[zone] = real_min - estimate_min

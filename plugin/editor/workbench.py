@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import Qgis, QgsVectorLayer
@@ -14,6 +15,7 @@ from ...algorithms.text import tr
 from ...algorithms.zoning.balance import balance_zones
 from ...algorithms.zoning.plan import Plan
 from ..layers import fields as f
+from ..layers.table import as_kind
 from .background import Lane
 from .colours import colour_new_zones
 from .edits import read_values, start_editing, write_values
@@ -27,7 +29,7 @@ _REBALANCING = "rebalancing"
 
 
 class Workbench(QObject):
-    """Methods raise ``InputError`` with a sentence for the user where they cannot act."""
+    """Where a method cannot act, it raises the engine's error, with a sentence for the user."""
 
     changed = pyqtSignal()
     said = pyqtSignal(str, object)  # with its message level
@@ -118,33 +120,33 @@ class Workbench(QObject):
 
     def direct(self, directions: dict[int, int]) -> None:
         """Change the direction of the selected streets, from each key to its value."""
-        codes = {str(code): code for code in (0, 1, -1)}
+        self.session.ready()  # so the field holds only numbers
         now = read_values(self.layer, f.ONEWAY, self.selection())
-        old = {id_: codes.get(str(value).removesuffix(".0"), 0) for id_, value in now.items()}
+        old = {id_: as_kind(value, int) or 0 for id_, value in now.items()}
         new = {id_: directions[code] for id_, code in old.items() if code in directions}
         if not write_values(self.layer, tr("Change direction"), {f.ONEWAY: new}):
             raise InputError(tr("That changes the direction of none of the selected streets."))
 
     def apply_outlines(self) -> None:
+        self.session.up_to_date()
         start_editing(self.layer)
         moved = self._write_zoning(tr("Apply outlines"), self.outlines.reshaped_zoning())
         self.said.emit(tr("Streets that changed zone: {count}.").format(count=moved), _INFO)
 
     def rebalance(self) -> None:
-        session, survey = self.session, self.session.ready()
-        if session.is_stale:
-            raise InputError(tr("The streets are still being read."))
+        session, survey = self.session, self.session.up_to_date()
         if len(session.figures) < 2:
             raise InputError(tr("It takes two zones or more to balance them. Plan or paint some."))
         start_editing(self.layer)
         zoning, options = session.zoning.copy(), survey.options
         kept = (session.locked | self.painted.streets) & (zoning > 0)
+        balancing = replace(options.balancing, few_changes=True)
         self._rebalanced_from = self._state()
         session.hold_routing(_REBALANCING, True)
         self.rebalancing.run(
             tr("Rebalancing zones"),
             lambda progress: balance_zones(
-                survey.router, zoning, kept, options.balancing, options.search, progress
+                survey.router, zoning, kept, balancing, options.search, progress
             ),
         )
         self.changed.emit()

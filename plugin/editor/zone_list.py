@@ -39,6 +39,11 @@ class ZoneList(QTreeWidget):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(BAR, QHeaderView.ResizeMode.Stretch)
         self.setItemDelegateForColumn(BAR, _Bar(self))
+        # A pale highlight leaves the zone's colour, and a time in red, easy to read.
+        self.setStyleSheet(
+            "QTreeView::item { padding: 2px 3px } "
+            "QTreeView::item:selected { background: rgba(60, 140, 220, 70); color: palette(text) }"
+        )
 
     @property
     def zone(self) -> int:
@@ -75,6 +80,7 @@ class ZoneList(QTreeWidget):
             self.choose(current)
         self.blockSignals(False)
 
+        self.setColumnHidden(PIECES, all(row.pieces == 1 for row in figures))
         times = [row.time_min for row in figures] or [0.0]
         mean_min = sum(times) / len(times)
         # A shift far beyond every route would squash the bars, and says nothing.
@@ -106,6 +112,7 @@ class ZoneList(QTreeWidget):
             )
         font = self.font()
         font.setItalic(is_estimate)
+        font.setBold(is_over)
         item.setFont(TIME, font)
         item.setData(TIME, Qt.ItemDataRole.ForegroundRole, _OVER if is_over else None)
         item.setToolTip(TIME, tr("Longer than the shift.") if is_over else "")
@@ -133,6 +140,7 @@ class _Bar(QStyledItemDelegate):
     """Draws a zone's time against the mean and the shift, each given as a share of the width."""
 
     def paint(self, painter: Any, option: Any, index: Any) -> None:
+        super().paint(painter, option, index)
         if not index.data(_DATA):
             return
         colour, time, mean, limit = index.data(_DATA)

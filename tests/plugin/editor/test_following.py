@@ -1,4 +1,4 @@
-"""The table follows edits from anywhere, and background work is safe. See the town in conftest."""
+"""The table follows any edit, and background work is safe. The town is in planner.py."""
 
 from threading import Event
 

@@ -32,7 +32,7 @@ def test_paint_undo_save_and_reopen(planner, project, tmp_path, file):
     layer = planner.open(saved(streets_layer(planner.town.streets, planner.zoning), path))
     assert planner.minutes == [7.2, 6.4]  # passing BG, and CH and DI
     assert (planner.column(KM), planner.column(TIME)) == (["0.7", "0.6"], ["0:07", "0:06"])
-    assert "Spread 11.8 %" in planner.summary
+    assert "Spread 11.8%" in planner.summary
 
     planner.paint((250, 0))
     assert planner.streets() == WEST | {"CD"}

@@ -1,4 +1,4 @@
-"""Outlines, rebalancing and k-nodes. See the town in conftest."""
+"""Outlines, rebalancing and k-nodes. See the town in planner.py."""
 
 from threading import Event
 
@@ -18,15 +18,19 @@ def zone_at(zones, x, y):
     return [f["zone"] for f in zones.getFeatures() if f.geometry().contains(place)]
 
 
+def strip(west, east):
+    box = QgsGeometry.fromRect(QgsRectangle(*lonlat(west, -150), *lonlat(east, 50)))
+    box.convertToMultiType()
+    return box
+
+
 def reshape(planner, **strips):
     """Press Reshape, and make zones into strips from west to east, as the vertex tool would."""
     planner.press(planner.panel.reshape)
     planner.wait(planner.window.vertex_tool.isChecked)
     zones = planner.window.activeLayer()
     for name, (west, east) in strips.items():
-        box = QgsGeometry.fromRect(QgsRectangle(*lonlat(west, -150), *lonlat(east, 50)))
-        box.convertToMultiType()
-        zones.changeGeometry(next(zones.getFeatures(f"zone = {name[1:]}")).id(), box)
+        zones.changeGeometry(next(zones.getFeatures(f"zone = {name[1:]}")).id(), strip(west, east))
     planner.glance()
     return zones
 
@@ -82,6 +86,15 @@ def test_the_planners_own_lines_stay_where_they_fit(planner):
     assert planner.streets() == {"AB", "FG", "AF", "BG"}
     assert [f.geometry().constGet().nCoordinates() for f in zones.getFeatures()] == [5, 5]
     assert [row["collect_km"] for row in rows(zones)] == pytest.approx([0.4, 0.9])
+
+
+def test_a_reshaping_from_before_the_editor_was_opened_can_be_applied(planner, project):
+    streets = streets_layer(planner.town.streets, planner.zoning)
+    zones = project.addMapLayer(run("outlinezones", INPUT=streets)["OUTPUT"])
+    zones.dataProvider().changeGeometryValues({1: strip(-50, 320)})
+    planner.open(streets)
+    planner.press(planner.panel.apply)
+    assert planner.streets() == WEST | {"CD", "HI", "DI"}
 
 
 def test_painting_does_not_draw_over_a_reshaping(planner):
