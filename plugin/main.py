@@ -32,6 +32,7 @@ class WasteZonesPlugin:
         if self.provider is None:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # models find their stages only once registered
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any, Callable
 
 from qgis.core import (
@@ -15,7 +14,6 @@ from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsProject,
     QgsProperty,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
@@ -24,7 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtCore import QDate, QTimer
+from qgis.PyQt.QtCore import QDate
 from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.text import tr
@@ -92,17 +90,13 @@ def zones(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
     _label(layer, text, LABEL_PLACEMENT.Horizontal, 11)
 
 
-def routes(layer: QgsVectorLayer, colours: Colours, names: Names, shown: bool = True) -> None:
-    """Draw each route as an arrowed line. Untick it where the steps show the same in detail."""
-
+def routes(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
     def symbol(colour: str) -> QgsLineSymbol:
         line = _line(colour, 0.3)
         _add_arrows(line, colour, size="3.4", interval_mm=30)
         return line
 
     _show(layer, QgsCategorizedSymbolRenderer("zone", _by_zone(colours, names, symbol)))
-    if not shown:
-        QTimer.singleShot(0, partial(_untick, layer.id()))  # once it is in the layer tree
 
 
 def steps(layer: QgsVectorLayer, colours: Colours, names: Names, start_time: str) -> None:
@@ -219,12 +213,6 @@ def _label(
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
-
-
-def _untick(layer_id: str) -> None:
-    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
-    if node is not None:
-        node.setItemVisibilityChecked(False)
 
 
 def _show(layer: QgsVectorLayer, renderer: Any) -> None:

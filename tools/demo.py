@@ -17,8 +17,6 @@ from qgis.core import (
 
 from .headless import MAP_CRS, map_extent, render, start_qgis
 
-LAYERS = ("restrictions", "problems", "steps", "routes", "streets", "zones")  # from the top down
-
 
 class Printer(QgsProcessingFeedback):
     def pushInfo(self, text: str) -> None:
@@ -92,16 +90,15 @@ def plan(folder: Path, osm: str | None, area: str | None, zone_count: int | None
 
 
 def save_map(folder: Path, layers: dict[str, Any]) -> None:
+    from wastezones.plugin.processing.loading import arrange
+
     project, extent = QgsProject.instance(), map_extent(layers["zones"])
-    tree = project.layerTreeRoot()
-    for name in LAYERS:
-        old = tree.findLayer(layers[name])
-        layers[name].setName(name.capitalize())
-        tree.addLayer(layers[name]).setItemVisibilityChecked(name != "routes")
-        tree.removeChildNode(old)
+    for name, layer in layers.items():
+        layer.setName(name.capitalize())
+    arrange({"OUTPUT" if n == "streets" else n.upper(): layer.id() for n, layer in layers.items()})
     project.setCrs(QgsCoordinateReferenceSystem(MAP_CRS))
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
-    picture = render(tree.checkedLayers(), extent)
+    picture = render(project.layerTreeRoot().checkedLayers(), extent)
     if not (project.write(str(folder / "plan.qgz")) and picture.save(str(folder / "plan.png"))):
         sys.exit(f"Could not write the project or the picture in {folder}")
 

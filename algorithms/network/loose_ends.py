@@ -1,4 +1,4 @@
-"""Finds where a street drawn by hand ends on the side of another."""
+"""Finds where, after edits by hand, a street ends on the side of another."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Ints, Points
-from .streets import Network
+from .streets import SAME_POINT_M, Network
 
 _ON_STREET_M = 0.05  # snapping on a canvas in another CRS misses a long segment by this much
 _SAMPLE_M = 20.0
@@ -28,22 +28,21 @@ class Touch:
 def find_touches(network: Network) -> dict[int, list[Touch]]:
     """Return, for each street touched, the touches in order along it.
 
-    Only dead ends count, and the ends of streets with no id yet: any other junction that
-    happens to lie on a street is a bridge or a tunnel.
+    A dead end counts anywhere on the street, as does the end of a street with no id yet. Any
+    other junction counts only on a vertex, where streets were merged: elsewhere it is a bridge.
     """
     ends = np.concatenate([network.tail, network.head])
     is_new = np.tile([street.street_id <= 0 for street in network.streets], 2)
-    loose = np.flatnonzero((np.bincount(ends)[ends] == 1) | is_new)
-    loose = loose[np.unique(ends[loose], return_index=True)[1]]
+    loose = np.unique(ends[(np.bincount(ends)[ends] == 1) | is_new])
+    street, at = np.vstack([_near_sides(network, loose), _on_vertices(network)]).T
+    apart = (network.tail[street] != at) & (network.head[street] != at)
+    an_end = np.unique(ends, return_index=True)[1]  # at each junction
     touches: dict[int, list[Touch]] = defaultdict(list)
-    if not len(loose):
-        return {}
-    xy = network.junction_xy[ends[loose]]
-    for street, near in _near_pairs(network, xy, ends[loose]).tolist():
-        found = _on_side(xy[near], network.shape_xy(street))
+    for touched, junction in set(zip(street[apart].tolist(), at[apart].tolist())):
+        found = _on_side(network.junction_xy[junction], network.shape_xy(touched))
         if found:
-            is_head, toucher = divmod(int(loose[near]), len(network))
-            touches[street].append(Touch(*found, toucher, -is_head))
+            is_head, toucher = divmod(int(an_end[junction]), len(network))
+            touches[touched].append(Touch(*found, toucher, -is_head))
     return {street: sorted(along) for street, along in touches.items()}
 
 
@@ -55,21 +54,33 @@ def cut(line: Points, touches: list[Touch], lines: list[Points]) -> list[Points]
         end = lines[touch.street][touch.vertex]
         pieces.append(np.vstack([start, line[first : touch.segment + 1], end]))
         start, first = end, touch.segment + 1
-    return [*pieces, np.vstack([start, line[first:]])]
+    pieces.append(np.vstack([start, line[first:]]))
+    return [piece[np.append(True, np.diff(piece, axis=0).any(axis=1))] for piece in pieces]
 
 
-def _near_pairs(network: Network, xy: Points, junctions: Ints) -> Ints:
-    """Return rows of a street, and a point that is near it but is not one of its ends."""
+def _on_vertices(network: Network) -> Ints:
+    """Return rows of a street, and a junction that lies on one of its inner vertices."""
+    inner = [network.shape_xy(street)[1:-1] for street in range(len(network))]
+    owner = np.repeat(np.arange(len(network)), [len(vertices) for vertices in inner])
+    return _pairs(
+        owner, np.concatenate(inner), network, np.arange(network.junction_count), SAME_POINT_M
+    )
+
+
+def _near_sides(network: Network, junctions: Ints) -> Ints:
+    """Return rows of a street, and one of these junctions that is near it."""
     counts = np.ceil(network.length_m / _SAMPLE_M).astype(int).clip(1, 10_000)
     owner = np.repeat(np.arange(len(network)), counts)
     rank = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
     samples = network.points_along(owner, (rank + 0.5) * (network.length_m / counts)[owner])
-    near = cKDTree(samples).sparse_distance_matrix(
-        cKDTree(xy), 0.6 * _SAMPLE_M, output_type="ndarray"
+    return _pairs(owner, samples, network, junctions, 0.6 * _SAMPLE_M)
+
+
+def _pairs(owner: Ints, xy: Points, network: Network, junctions: Ints, within_m: float) -> Ints:
+    near = cKDTree(xy).sparse_distance_matrix(
+        cKDTree(network.junction_xy[junctions]), within_m, output_type="ndarray"
     )
-    street, at = owner[near["i"]], junctions[near["j"]]
-    apart = (network.tail[street] != at) & (network.head[street] != at)
-    return np.unique(np.column_stack([street, near["j"]])[apart], axis=0)
+    return np.column_stack([owner[near["i"]], junctions[near["j"]]])
 
 
 def _on_side(point: Points, line: Points) -> tuple[int, float] | None:

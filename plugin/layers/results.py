@@ -58,9 +58,7 @@ def zones_table(
     return Table.of(f.ZONES, rows, POLYGONS, streets.source.crs, style, progress)
 
 
-def routes_table(
-    streets: Streets, routes: Sequence[Route], progress: Progress = SILENT, *, shown: bool = True
-) -> Table:
+def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress = SILENT) -> Table:
     """Return one line for each route."""
 
     def row(route: Route) -> Any:
@@ -76,7 +74,7 @@ def routes_table(
             ],
         )
 
-    style = partial(styles.routes, colours=streets.colours, names=streets.zone_names, shown=shown)
+    style = partial(styles.routes, colours=streets.colours, names=streets.zone_names)
     return Table.of(f.ROUTES, map(row, routes), LINE, streets.source.crs, style, progress)
 
 

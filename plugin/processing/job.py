@@ -65,11 +65,6 @@ class Job:
             return value.sink.isActive() and value.sink.staticValue() != ""
         return self.declares(name) and value is not None and value != ""
 
-    def loads(self, name: str) -> bool:
-        """Tell whether an output will be added to the project."""
-        project = getattr(self.parameters.get(name), "destinationProject", None)
-        return self.given(name) and project is not None
-
     def number(self, name: str) -> float:
         return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from qgis.core import (
     QgsFeatureSink,
     QgsProcessingException,
-    QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
 )
 
 from ...algorithms.text import tr
-from ..editor.memory import plain_options, remember_options
-from ..layers.table import Style, Table
+from ..editor.memory import plain_options
+from ..layers.table import Table
 from .destinations import cannot_write, discard
 from .job import Job
+from .loading import Loader
 
 _BATCH = 2_000  # features between two checks for cancellation
 
@@ -32,12 +32,16 @@ def write_outputs(job: Job, outputs: dict[str, Any]) -> dict[str, Any]:
         if value is not None and not isinstance(value, Table)
     }
     written = [str(value) for value in outputs.values() if isinstance(value, Path)]
+    loaded: dict[str, str] = {}
     try:
         for name, value in outputs.items():
             if isinstance(value, Table) and job.given(name):
                 job.progress.check()
                 _write(job, name, value.fit_for_geopackage(job.progress), written)
                 results[name] = written[-1]
+                if value.style and job.context.willLoadLayerOnCompletion(results[name]):
+                    loader = Loader(name, value.style, plain_options(job.parameters), loaded)
+                    job.context.layerToLoadOnCompletionDetails(written[-1]).setPostProcessor(loader)
     except Exception:
         for destination in written:
             discard(job, destination)
@@ -68,9 +72,6 @@ def _write(job: Job, name: str, table: Table, written: list[str]) -> None:
     finally:
         del sink  # closes the file, which Windows must see before it can be deleted
     _check_count(destination, len(table.features))
-    if table.style and job.context.willLoadLayerOnCompletion(destination):
-        details = job.context.layerToLoadOnCompletionDetails(destination)
-        details.setPostProcessor(_Styler(table.style, plain_options(job.parameters)))
 
 
 def _check_count(destination: str, count: int) -> None:
@@ -81,20 +82,3 @@ def _check_count(destination: str, count: int) -> None:
         if layer.isValid() and 0 <= layer.featureCount() < count:
             reason = tr("only {saved} of {count} features were saved")
             raise cannot_write(destination, reason.format(saved=layer.featureCount(), count=count))
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    """Styles a layer once QGIS has loaded it, on the main thread."""
-
-    _waiting: ClassVar[list[_Styler]] = []  # QGIS keeps only the C++ half alive
-
-    def __init__(self, style: Style, options: dict[str, Any]) -> None:
-        super().__init__()
-        self._style, self._options = style, options
-        self._waiting.append(self)
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
-        remember_options(layer, self._options)  # so that the editor shows the plan's own times
-        if self in self._waiting:
-            self._waiting.remove(self)

@@ -45,7 +45,7 @@ def plan_outputs(
     makers = {
         "OUTPUT": lambda: streets.table(progress),
         "ZONES": lambda: zones_table(streets, routes, progress),
-        "ROUTES": lambda: routes_table(streets, routes, progress, shown=not job.loads("STEPS")),
+        "ROUTES": lambda: routes_table(streets, routes, progress),
         "STEPS": lambda: steps_table(
             streets, routes, settings_used(job, router), job.clock("START_TIME"), progress
         ),

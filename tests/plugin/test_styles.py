@@ -86,7 +86,11 @@ def test_every_layer_draws_its_zones(plan):
         assert (blue - red).max() > 20 < (red - blue).max(), layer.name()
 
 
-def test_routes_are_unticked_only_beside_their_steps(project, plan):
+def test_steps_lie_above_routes_which_are_then_unticked(project, plan):
+    assert [layer for layer in project.layerTreeRoot().layerOrder() if layer in plan[2:]] == [
+        plan[3],
+        plan[2],
+    ]
     (alone,) = load(project, "solveroutes", "ROUTES", INPUT=plan[0])
     tree = project.layerTreeRoot()
     assert [tree.findLayer(r).itemVisibilityChecked() for r in (plan[2], alone)] == [False, True]

@@ -92,9 +92,10 @@ def test_steps(tmp_path, plan, suffix):
     assert (found.settings, found.zone_names) == ("pass_kmh=30;", {2: "Ñandú"})
     assert len(found.routes) == 2
     assert routes[0].trip.max() > 1
+    per_step = "street forward collect length_m start_min end_min load_kg unload"
     for read, solved in zip(found.routes, routes):
-        for name, value in vars(solved).items():
-            assert getattr(read, name) == pytest.approx(value, abs=1e-3), name
+        for name in [*per_step.split(), "zone", "time_min", "bound_km"]:
+            assert getattr(read, name) == pytest.approx(getattr(solved, name), abs=1e-3), name
 
     alone = read_steps(table)
     assert [r.length_km for r in alone.routes] == pytest.approx([r.length_km for r in routes])
