@@ -21,7 +21,7 @@ def trimmed(value: float, digits: int) -> str:
 
 
 def distance(metres: float) -> str:
-    """Return a distance to the nearest 10 m, which still tells the two halves of an avenue apart."""
+    """Return a distance to the nearest 10 m, which tells one corner from the next."""
     if metres >= 995:
         return tr("{km} km").format(km=trimmed(metres / 1000, 2))
     return tr("{metres} m").format(metres=number(max(1, round(metres, -1 if metres > 10 else 0))))

@@ -88,14 +88,14 @@ class Maps:
             for streets, action in ((passed, "pass"), (collected, "collect"))
             for street in streets
         ]
-        badges = [(to_xy(leg.lonlat[:1])[0], leg.number) for leg in book.legs]
+        badges = [(to_xy(leg.lonlat), leg.number) for leg in book.legs]
         flags: dict[tuple[float, ...], dict[str, None]] = {}  # by place, each word once
         for stop in book.stops:
             flags.setdefault(tuple(to_xy(stop.lonlat)[0].round(1)), {})[_flag(stop)] = None
         layers = [
             *_marks(view, badges, [(at, " / ".join(words)) for at, words in flags.items()], way),
             symbols.overview(_lines(drawn)),
-            self._streets(view, named=set()),
+            self._streets(view, named=set(), on_white=True),
         ]
         _draw(sheets, view, layers)
 
@@ -107,7 +107,7 @@ class Maps:
         drives = [(to_xy(line.lonlat), line) for line in leg.drives]
         last = leg.lines[-1]
         onwards = tr("To leg {leg}").format(leg=leg.number + 1) if last.direction else _flag(last)
-        badges = [(xy[0], line.number) for xy, line in drives]
+        badges = [(xy, line.number) for xy, line in drives]
         named = [(xy, line.direction.name) for xy, line in drives if line.direction]
         layers = [
             *_marks(view, badges, [(way[-1], onwards)], way),
@@ -117,7 +117,7 @@ class Maps:
         ]
         _draw(sheets, view, layers)
 
-    def _streets(self, view: _View, named: set[int]) -> QgsVectorLayer:
+    def _streets(self, view: _View, named: set[int], *, on_white: bool = False) -> QgsVectorLayer:
         """Return the streets in view, with names for those that are not ``named`` already."""
         network = self._network
         low, high = view.centre - view.half_m, view.centre + view.half_m
@@ -127,7 +127,8 @@ class Maps:
             (network.shape_xy(s), network.streets[s].name if close and s not in named else "")
             for s in streets.tolist()
         )
-        return symbols.streets(_lines(rows), width_mm=float(np.clip(7 / view.m_per_mm, 0.15, 1)))
+        width_mm = float(np.clip(7 / view.m_per_mm, 0.15, 1))
+        return symbols.streets(_lines(rows), width_mm, on_white=on_white)
 
 
 def _flag(stop: Line) -> str:
@@ -136,12 +137,12 @@ def _flag(stop: Line) -> str:
 
 def _marks(
     view: _View,
-    badges: Sequence[tuple[Floats, int]],
+    badges: Sequence[tuple[Points, int]],
     flags: Sequence[tuple[Any, str]],
     way: Points,
 ) -> list[QgsVectorLayer]:
     """Return numbered badges, and squares with a worded flag beside each. None hides another."""
-    badges = [(xy, number) for xy, number in badges if view.holds(xy)]
+    badges = [(xy, number) for xy, number in badges if view.holds(xy[0])]
     squares = [(np.array(xy), words) for xy, words in flags if view.holds(np.array(xy))]
     taken = [xy for xy, _ in squares]
     numbers = []
@@ -156,10 +157,14 @@ def _marks(
     ]
 
 
-def _badge_spot(view: _View, xy: Floats, taken: Points) -> Floats:
+def _badge_spot(view: _View, line: Points, taken: Points) -> Floats:
+    """Return the start of a badge's line, or else a free place along it, or else beside it."""
     gap_m = _BADGE_GAP_MM * view.m_per_mm
+    along_m = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    slides_m = np.linspace(0, min(2 * gap_m, 0.7 * along_m[-1]), 9)
+    slides = np.column_stack([np.interp(slides_m, along_m, axis) for axis in line.T])
     around = _AROUND / np.linalg.norm(_AROUND, axis=1)[:, None] * gap_m
-    spots = np.concatenate([[xy], *(xy + far * around for far in (0.3, 0.6, 1.05, 2))])
+    spots = np.concatenate([slides, *(line[0] + far * around for far in (0.3, 0.6, 1.05, 2))])
     crowded = (np.linalg.norm(spots[:, None] - taken, axis=2) < gap_m).any(axis=1)
     return spots[crowded.argmin()]
 

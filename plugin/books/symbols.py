@@ -30,9 +30,11 @@ MARK_POINTS = 7.5
 _Shape = QgsTextBackgroundSettings.ShapeType
 
 
-def streets(layer: QgsVectorLayer, width_mm: float) -> QgsVectorLayer:
+def streets(layer: QgsVectorLayer, width_mm: float, *, on_white: bool) -> QgsVectorLayer:
+    """Grey streets. Names ``on_white`` can be read over black lines, but cut gaps in them."""
     layer.setRenderer(QgsSingleSymbolRenderer(_line(width_mm, "#c4c4c4")))
-    labels = _along_lines(_on_white(text_format(6.5, colour="#333333")), priority=2)
+    style = text_format(6.5, colour="#222222")
+    labels = _along_lines(_on_white(style) if on_white else style, priority=2)
     labels.obstacleSettings().setIsObstacle(False)
     return _labelled(layer, labels)
 
@@ -51,6 +53,7 @@ def leg(layer: QgsVectorLayer, side: DrivingSide) -> QgsVectorLayer:
         arrows = QgsMarkerLineSymbolLayer.create(
             {"placement": "interval", "interval": "16", "offset_along_line": "5"}
         )
+        arrows.setAverageAngleLength(4)
         arrows.subSymbol().changeSymbolLayer(0, QgsEllipseSymbolLayer.create(head))
         symbol.appendSymbolLayer(arrows)
         for part in symbol.symbolLayers():
@@ -60,7 +63,7 @@ def leg(layer: QgsVectorLayer, side: DrivingSide) -> QgsVectorLayer:
 
 def route_names(layer: QgsVectorLayer) -> QgsVectorLayer:
     layer.setRenderer(QgsNullSymbolRenderer())
-    labels = _along_lines(_on_white(text_format(7.5, bold=True)), priority=7)
+    labels = _along_lines(text_format(7.5, bold=True), priority=7)
     labels.dist = 2.7
     labels.lineSettings().setOverrunDistance(10)
     labels.obstacleSettings().setFactor(2)
