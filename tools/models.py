@@ -20,6 +20,7 @@ from qgis.PyQt.QtCore import QPointF, QSizeF, QTime
 from .headless import start_qgis
 
 _INPUT_X, _STEP_X, _OUTPUT_X = 150, 560, 900
+_LABELS = {"Folder": "GPX tracks"}  # where an algorithm's own label says too little in a model
 _ROW = 60
 _BOX = QSizeF(260, 30)
 
@@ -53,6 +54,7 @@ class Model:
         shown = {}
         for name in outputs.split():
             label = definitions.parameterDefinition(name).description()
+            label = _LABELS.get(label, label)
             output = shown[label] = QgsProcessingModelOutput(label, label)
             output.setChildId(algorithm)
             output.setChildOutputName(name)
