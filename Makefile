@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 RELEASE := trixie
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: demo test lint types test-no-pulp test-debian package bandit bench tools
+.PHONY: demo test lint types test-no-pulp test-debian package bandit bench reference tools
 
 # Plans the sample town into build/demo, or a real map: make demo OSM=file AREA=file ZONES=9
 demo: tools
@@ -32,6 +32,9 @@ types: tools
 	@for part in __init__.py algorithms plugin; do \
 		ln -sfn ../../../$$part build/types/wastezones/$$part; done
 	cd build/types && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml -p wastezones
+
+reference: tools
+	$(PYTHON) -m tools.reference
 
 package:
 	$(SYSTEM_PYTHON) -m tools.package dist

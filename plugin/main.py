@@ -39,7 +39,7 @@ class WasteZonesPlugin:
         self.owner = QWidget()
         add = self._add_action
         add("sample", tr("Load the sample town"), partial(load_sample_town, self.iface))
-        add("import", tr("Import OpenStreetMap file…"), partial(open_dialog, "importosm"))
+        add("import", tr("Import OpenStreetMap…"), partial(open_dialog, "importosm"))
         add("prepare", tr("Prepare streets…"), partial(open_dialog, "preparestreets"))
         plan = add("plan", tr("Plan zones…"), partial(open_dialog, "planzones"))
         editor = add("editor", tr("Zone editor"), self._toggle_editor)

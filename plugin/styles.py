@@ -37,7 +37,7 @@ _RED, _INK, _UNZONED, _FAINT = "#e00000", "#222222", "#555555", "#bdbdbd"
 _PROPERTY = QgsSymbolLayer.Property
 # Detail grows as the map zooms in, so that a whole town stays readable.
 _ARROW_MM = "scale_linear(@map_scale, 6000, 26000, 4.4, 0)"
-_PASS_OFFSET_MM = "scale_linear(@map_scale, 3000, 30000, 1.8, 0.5)"
+_BESIDE_MM = "scale_linear(@map_scale, 3000, 30000, 1.8, 0.5)"
 
 
 def streets(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
@@ -109,7 +109,7 @@ def steps(layer: QgsVectorLayer, colours: Colours, names: Names, start_time: str
         _vary(line, _PROPERTY.PropertyStrokeWidth, f"if({passing}, 0.35, 0.6)")
         _add_arrows(line, colour, size=f"{_ARROW_MM} * if({passing}, 0.75, 1)")
         for part in line.symbolLayers():
-            offset = QgsProperty.fromExpression(f"if({passing}, {_PASS_OFFSET_MM}, 0)")
+            offset = QgsProperty.fromExpression(f"if({passing}, {_BESIDE_MM}, 0)")
             part.setDataDefinedProperty(_PROPERTY.PropertyOffset, offset)
         return line
 

@@ -77,7 +77,7 @@ def require_streets_layer(table: Table) -> None:
         raise InputError(
             tr(
                 "“{layer}” is not a layer of lines. Make a streets layer first, with “Import "
-                "OpenStreetMap file” or “Prepare streets”."
+                "OpenStreetMap” or “Prepare streets”."
             ).format(layer=table.name)
         )
     if not table.features:

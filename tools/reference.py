@@ -1,0 +1,114 @@
+"""Writes docs/reference.md from the algorithms' and the fields' own definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+
+from .headless import start_qgis
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference.md"
+INTRODUCTION = """\
+# Reference
+
+<!-- Written by `make reference` from the code: edit the code, not this page. -->
+
+Every algorithm's id starts with `wastezones:`. Parameters in **bold** must be given. A choice is
+given by its number. Inputs may be in any CRS, and outputs keep the CRS of `INPUT`.
+
+```sh
+qgis_process run wastezones:planzones -- INPUT=streets.gpkg ZONE_COUNT=9 OUTPUT=zoned.gpkg
+```
+
+On Debian 12, call `qgis_process.bin`. Run `qgis_process plugins enable wastezones` once first.
+"""
+
+
+def reference() -> str:
+    from wastezones.plugin.layers import fields, growth
+    from wastezones.plugin.processing.base import Algorithm, Group
+    from wastezones.plugin.processing.route_options import route_options
+
+    provider = QgsApplication.processingRegistry().providerById("wastezones")
+    algorithms = [a for a in provider.algorithms() if isinstance(a, Algorithm)]
+    algorithms.sort(key=lambda a: (list(Group).index(a.GROUP), a.ID))
+    options = route_options()
+    layers = {
+        "Streets": (*fields.STREETS, *fields.STREETS_WHERE_USED),
+        "Restrictions": fields.RESTRICTIONS,
+        "Problems": fields.PROBLEMS,
+        "K-nodes": fields.KNODES,
+        "Zones": fields.ZONES,
+        "Routes": fields.ROUTES,
+        "Steps": fields.STEPS,
+        "Fleet sizes": fields.FLEET,
+        "Circuits": growth.CIRCUITS,
+        "Trace": growth.TRACE,
+    }
+    contents = ([a.group(), f"[`{a.ID}`](#{a.ID})", a.displayName()] for a in algorithms)
+    parts = [INTRODUCTION, _table(["Group", "Id", "Name"], contents), "## Algorithms\n"]
+    for algorithm in algorithms:
+        parts += _algorithm(algorithm, {option.name() for option in options})
+    parts += ["## Route options\n", _parameters(options), "## Layers\n"]
+    for name, layer in layers.items():
+        kinds = {int: "integer", float: "number", str: "text"}
+        rows = ([f"`{field.name}`", kinds[field.kind], field.meaning] for field in layer)
+        parts += [f"### {name}\n", _table(["Field", "Type", "Meaning"], rows)]
+    return "\n".join(parts)
+
+
+def _algorithm(algorithm: Any, route_options: set[str]) -> list[str]:
+    definitions = algorithm.parameterDefinitions()
+    names = {definition.name() for definition in definitions}
+    shared = route_options if route_options <= names else set()
+    help_text = algorithm.shortHelpString().replace("\n\n", "\n").replace("\n", "\n\n")
+    parts = [
+        f"### {algorithm.ID}\n",
+        f"**{algorithm.displayName()}.** {help_text}\n",
+        _parameters(d for d in definitions if d.name() not in shared),
+    ]
+    if shared:
+        parts.append("It also takes the [route options](#route-options).\n")
+    figures = [o for o in algorithm.outputDefinitions() if o.type() == "outputNumber"]
+    if figures:
+        listed = "; ".join(f"`{figure.name()}`: {figure.description()}" for figure in figures)
+        parts.append(f"Numbers returned: {listed}.\n")
+    return parts
+
+
+def _parameters(definitions: Iterable[Any]) -> str:
+    rows = []
+    for d in definitions:
+        optional = d.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+        default = _default(d)
+        name = f"`{d.name()}`" if optional or default else f"**`{d.name()}`**"
+        meaning = f"{d.description()}. {d.help()}"
+        if d.type() == "enum":
+            choices = "; ".join(f"{i} {option}" for i, option in enumerate(d.options()))
+            meaning += f" Choices: {choices}."
+        rows.append([name, f"Output: {meaning}" if d.isDestination() else meaning, default])
+    return _table(["Parameter", "Meaning", "Default"], rows)
+
+
+def _default(definition: Any) -> str:
+    from wastezones.plugin.compat import plain
+
+    value = plain(definition.defaultValue())
+    if definition.type() == "datetime":
+        return value.toString("HH:mm")
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "".join("| " + " | ".join(c.replace("|", "\\|") for c in ln) + " |\n" for ln in lines)
+
+
+if __name__ == "__main__":
+    start_qgis()
+    PAGE.write_text(reference(), encoding="utf-8")
