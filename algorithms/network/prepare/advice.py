@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .options import MAX_TOLERANCE_M, Joining
 NEAR_MISS = "near miss"
 _NEAR_MISS_M = 5.0  # a street drawn only up to the kerb stops about this far from the centreline
 _WIDEST_ADVISED_M = 15.0
+_TOLERANCES_M = (0, 0.1, 0.5, 1, 2, 3, 5, 10, _WIDEST_ADVISED_M, 25, MAX_TOLERANCE_M)
 _WELL_JOINED = 0.95  # the share of the length that lies in the largest piece
 
 
@@ -61,7 +63,7 @@ def advise(blocks: Lines, gaps: Sequence[Gap], joining: Joining, progress: Progr
                 ).format(count=len(crossings))
             )
         return
-    progress.warn(f"{_in_pieces(count, share)} {_remedy(blocks, crossings, gaps, share)}")
+    progress.warn(f"{_in_pieces(count, share)} {_remedy(_trials(blocks, crossings, gaps))}")
 
 
 def _in_pieces(count: int, share: float) -> str:
@@ -71,33 +73,51 @@ def _in_pieces(count: int, share: float) -> str:
     ).format(count=count, percent=math.floor(100 * share))
 
 
-def _remedy(blocks: Lines, crossings: Ints, gaps: Sequence[Gap], share: float) -> str:
-    """Name the mildest options that gain nearly as much as the strongest."""
+@dataclass(frozen=True)
+class _Trial:
+    """What other options would give."""
+
+    split: bool
+    tolerance_m: float  # 0 where it stays as it is
+    count: int  # of pieces
+    share: float  # of the length, in the largest piece
+
+
+def _trials(blocks: Lines, crossings: Ints, gaps: Sequence[Gap]) -> list[_Trial]:
+    """Try the options from the mildest up, starting with no change."""
     gap_m = np.array([gap.metres for gap in gaps])
     bridged = np.array([(blocks.line[g.end], g.block) for g in gaps], dtype=int).reshape(-1, 2)
-    tolerances = [0, *(m for m in (0.1, 0.5, 1, 2, 3, 5, 10, 15, 25, 50) if (gap_m <= m).any())]
-    trials = [
-        (len(crossed) > 0, metres, *_pieces(blocks, bridged[gap_m < metres], crossed))
-        for metres in tolerances
+    return [
+        _Trial(len(crossed) > 0, metres, *_pieces(blocks, bridged[gap_m < metres], crossed))
+        for metres in _TOLERANCES_M
         for crossed in (crossings[:0], crossings)
     ]
-    gain = max(trial[3] for trial in trials) - share
+
+
+def _remedy(trials: Sequence[_Trial]) -> str:
+    """Name the mildest options that gain nearly as much as the strongest."""
+    now = trials[0]
+    gain = max(trial.share for trial in trials) - now.share
     if gain < 0.01:
         return tr(
             "Neither a wider tolerance nor splitting at crossings would join them. Add the roads "
             "between them, or prepare and plan each piece on its own."
         )
-    split, metres, count, _ = next(trial for trial in trials if trial[3] >= share + 0.98 * gain)
-    if split and metres:
+    enough = [trial for trial in trials if trial.share >= now.share + 0.98 * gain]
+    # Streets join up well before their last gaps close, so go on while that is safe and helps.
+    safe_m = max(enough[0].tolerance_m, _NEAR_MISS_M)
+    fewest = min(trial.count for trial in enough if trial.tolerance_m <= safe_m)
+    best = next(trial for trial in enough if trial.count <= fewest + 0.02 * now.count)
+    if best.split and best.tolerance_m:
         remedy = tr(
             "Turn on “Split lines at every crossing” and set the tolerance to {metres:g} m. "
             "Pieces left: about {count}."
         )
-    elif split:
+    elif best.split:
         remedy = tr("Turn on “Split lines at every crossing”. Pieces left: about {count}.")
     else:
         remedy = tr("Set the tolerance to {metres:g} m. Pieces left: about {count}.")
-    return remedy.format(metres=metres, count=count)
+    return remedy.format(metres=best.tolerance_m, count=best.count)
 
 
 def _pieces(blocks: Lines, *joined: Ints) -> tuple[int, float]:

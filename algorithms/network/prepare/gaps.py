@@ -107,14 +107,14 @@ def snap_to_ends(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple
     return _moved(blocks, targets), len(targets)
 
 
-def snap_to_sides(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple[Lines, int]:
-    """Move ends onto the side of a block this near, which gets a vertex. Also count the gaps."""
+def snap_to_sides(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple[Lines, Ints]:
+    """Move ends onto the side of a block this near, which gets a vertex. Also return those ends."""
     ways = _Ways(blocks, tolerance_m)
     ends, _ = _distinct_ends(blocks)
     vertex_at = dict(zip(blocks.place[ends].tolist(), ends.tolist()))
     settled: dict[int, np.ndarray] = {}  # where each place that was joined now lies
     added: list[tuple[int, float, np.ndarray]] = []
-    closed = 0
+    closed = []
     for gap in _gaps(blocks, ends, tolerance_m, ways.limit_m, progress):
         progress.check()
         place = int(blocks.place[gap.end])
@@ -129,11 +129,11 @@ def snap_to_sides(blocks: Lines, tolerance_m: float, progress: Progress) -> tupl
         else:
             added.append((gap.segment, gap.share, settled.setdefault(place, gap.foot(blocks))))
             stops.append((gap.along_m, place))
-        closed += 1
+        closed.append(gap.end)
     snapped = _moved(blocks, settled)
     if added:
         snapped = snapped.with_vertices(*(np.array(column) for column in zip(*added)))
-    return snapped, closed
+    return snapped, np.array(closed, dtype=int)
 
 
 def near_misses(blocks: Lines, within_m: float, progress: Progress) -> list[Gap]:

@@ -53,7 +53,7 @@ def prepare_streets(
         progress,
     )
     progress.update(0.1)
-    blocks = _join(lines, joining, progress.part(0.1, 0.6))
+    blocks = _join(lines, features, joining, progress.part(0.1, 0.6))
     blocks, oneway, required = _without_duplicates(blocks, features, progress)
     continues = needless_cuts(blocks, oneway, required)
     if continues.any():
@@ -104,7 +104,7 @@ def prepare_streets(
     return Prepared(network, np.split(blocks.points, cuts), blocks.feature.tolist(), misses)
 
 
-def _join(lines: Lines, joining: Joining, progress: Progress) -> Lines:
+def _join(lines: Lines, features: Sequence[Feature], joining: Joining, progress: Progress) -> Lines:
     """Return blocks that meet only at their ends."""
     tolerance_m = max(joining.tolerance_m, SAME_POINT_M)
     split = partial(split_at_shared_vertices, any_level=joining.vertices_join_levels)
@@ -116,15 +116,25 @@ def _join(lines: Lines, joining: Joining, progress: Progress) -> Lines:
     progress.update(0.4)
     blocks, to_ends = snap_to_ends(blocks, tolerance_m, progress)
     progress.update(0.6)
-    blocks, to_sides = snap_to_sides(blocks.tidied(), tolerance_m, progress)
-    if to_ends or to_sides:
+    blocks = blocks.tidied()
+    snapped, to_sides = snap_to_sides(blocks, tolerance_m, progress)
+    if to_ends or len(to_sides):
         progress.info(
             tr(
                 "Ends snapped within {metres:g} m: {ends} to another end, {sides} to the side of "
                 "a line."
-            ).format(metres=joining.tolerance_m, ends=to_ends, sides=to_sides)
+            ).format(metres=joining.tolerance_m, ends=to_ends, sides=len(to_sides))
         )
-    return split(blocks.tidied())
+    joints = to_sides[blocks.ends_at[blocks.place[to_sides]] > 1]
+    _tell_of(
+        tr(
+            "Places where lines meet on the side of another, and were joined to it: {count} (such "
+            "as features {fids}). If one is a bridge, give a level field or a smaller tolerance."
+        ),
+        [features[i] for i in blocks.feature[blocks.line[joints]]],
+        progress,
+    )
+    return split(snapped.tidied())
 
 
 def _without_duplicates(

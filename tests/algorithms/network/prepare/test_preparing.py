@@ -125,6 +125,12 @@ def test_ends_from_both_sides_make_one_junction():
     assert (len(run.ends), run.network.junction_count) == (4, 5)
 
 
+def test_a_joint_that_may_be_a_bridge_is_joined_with_a_warning():
+    run = Run(ROAD, feature([(40, 50), (40, 0.3)], fid=8), [(40, 0.3), (40, -50)])
+    assert run.pieces == 1
+    assert "1 (such as features 8). If one is a bridge" in run.warned
+
+
 def test_a_wide_tolerance_keeps_short_blocks():
     lines = [[(x, 0), (x + 2, 0)] for x in range(0, 40, 2)]
     assert Run(*lines, tolerance_m=5).ends == [(*a, *b) for a, b in lines]
@@ -194,6 +200,14 @@ def test_a_near_miss_is_drawn_across_its_gap_and_a_tolerance_is_advised():
 
 def test_a_short_stub_is_no_near_miss():
     assert not Run(ROAD, [(40, 0), (40, 3)]).prepared.near_misses
+
+
+def test_the_advised_tolerance_also_joins_small_pieces_unless_they_are_far():
+    large, small, far = [(10, 0.9), (10, 900)], [(40, 1.9), (40, 6)], [(70, 12), (70, 16)]
+    assert (
+        "tolerance to 2 m. Pieces left: about 2."
+        in Run([(0, 0), (800, 0)], large, small, far).warned
+    )
 
 
 def test_both_options_are_advised_where_both_are_needed():
