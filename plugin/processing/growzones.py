@@ -174,7 +174,7 @@ def _heuristic() -> list[kinds.Parameter]:
             tr(
                 "How a zone's work is measured. Partial weight is the time to collect. Total "
                 "weight adds the streets passed on each street's circuit. The postman solves a "
-                "fast tour, a few per cent above the shortest, at every step: it takes minutes."
+                "fast tour, within a few per cent of the shortest, at every step: it is slow."
             ),
             Growth.criterion,
         ),

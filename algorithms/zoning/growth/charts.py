@@ -31,7 +31,7 @@ def charts_html(grown: Grown, compared: Mapping[str, Grown]) -> str:
         caption = tr("The largest difference in each growth, until its first zone was boxed in.")
         body += [tag("h2", tr("Comparison")), _chart(lines, caption), _summary(compared)]
     note = tr(
-        "Times are those of fast tours, a few per cent longer than the best. Each difference is "
+        "Times are those of fast tours, within a few per cent of the best. Each difference is "
         "a zone's time less that of the quickest zone."
     )
     return page(tr("Growth of the zones"), *body, tag("p", note, class_="note"))
