@@ -67,7 +67,7 @@ def read_lines(table: Table, chosen: LineFields, progress: Progress) -> tuple[Ta
         raise InputError(
             tr(
                 "“{layer}” is not a layer of lines. Choose the streets' centrelines. Of an "
-                "OpenStreetMap file choose its “lines”, or use “Import OpenStreetMap file”."
+                "OpenStreetMap file choose its “lines”, or use “Import OpenStreetMap”."
             ).format(layer=table.name)
         )
     tags = _osm_tags(table, progress)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Ints
+from ...arrays import Bools, Ints
 from ...progress import Progress
 from .lines import Lines
 
@@ -107,15 +107,22 @@ def snap_to_ends(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple
     return _moved(blocks, targets), len(targets)
 
 
-def snap_to_sides(blocks: Lines, tolerance_m: float, progress: Progress) -> tuple[Lines, Ints]:
-    """Move ends onto the side of a block this near, which gets a vertex. Also return those ends."""
+def snap_to_sides(
+    blocks: Lines, is_new: Bools, tolerance_m: float, progress: Progress
+) -> tuple[Lines, Ints]:
+    """Move ends onto the side of a block this near, which gets a vertex. Also return those ends.
+
+    Blocks that are not new were joined before, so where they meet on another's side is a bridge.
+    """
     ways = _Ways(blocks, tolerance_m)
-    ends, _ = _distinct_ends(blocks)
+    ends, counts = _distinct_ends(blocks)
+    new_places = blocks.place[blocks.ends[is_new.repeat(2)]]
+    loose = ends[(counts == 1) | np.isin(blocks.place[ends], new_places)]
     vertex_at = dict(zip(blocks.place[ends].tolist(), ends.tolist()))
     settled: dict[int, np.ndarray] = {}  # where each place that was joined now lies
     added: list[tuple[int, float, np.ndarray]] = []
     closed = []
-    for gap in _gaps(blocks, ends, tolerance_m, ways.limit_m, progress):
+    for gap in _gaps(blocks, loose, tolerance_m, ways.limit_m, progress):
         progress.check()
         place = int(blocks.place[gap.end])
         if ways.bypass(gap):

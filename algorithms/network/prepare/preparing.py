@@ -56,30 +56,17 @@ def prepare_streets(
     blocks = _join(lines, features, joining, progress.part(0.1, 0.6))
     blocks, oneway, required = _without_duplicates(blocks, features, progress)
     continues = needless_cuts(blocks, oneway, required)
-    if continues.any():
-        blocks, oneway, required = (
-            blocks.joined(continues),
-            oneway[~continues],
-            required[~continues],
-        )
+    blocks = blocks.joined(continues)
     progress.update(0.7)
 
     cuts = blocks.first[1:]
+    rows = [features[i] for i in blocks.feature]
+    lonlats = np.split(to_lonlat(blocks.points), cuts)
     streets = []
-    for i, lonlat in enumerate(np.split(to_lonlat(blocks.points), cuts)):
+    for row, lonlat, way, collect in zip(rows, lonlats, oneway[~continues], required[~continues]):
         progress.check()
-        row = features[blocks.feature[i]]
-        streets.append(
-            Street(
-                lonlat,
-                row.street_id,
-                row.name,
-                row.category,
-                int(oneway[i]),
-                bool(required[i]),
-                row.sides,
-            )
-        )
+        fields = (row.street_id, row.name, row.category, int(way), bool(collect), row.sides)
+        streets.append(Street(lonlat, *fields))
     network = Network(streets)
     progress.update(0.8)
 
@@ -117,7 +104,8 @@ def _join(lines: Lines, features: Sequence[Feature], joining: Joining, progress:
     blocks, to_ends = snap_to_ends(blocks, tolerance_m, progress)
     progress.update(0.6)
     blocks = blocks.tidied()
-    snapped, to_sides = snap_to_sides(blocks, tolerance_m, progress)
+    is_new = np.array([not feature.street_id for feature in features])[blocks.feature]
+    snapped, to_sides = snap_to_sides(blocks, is_new, tolerance_m, progress)
     if to_ends or len(to_sides):
         progress.info(
             tr(

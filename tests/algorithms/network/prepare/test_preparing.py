@@ -131,6 +131,13 @@ def test_a_joint_that_may_be_a_bridge_is_joined_with_a_warning():
     assert "1 (such as features 8). If one is a bridge" in run.warned
 
 
+def test_of_streets_that_were_joined_before_only_dead_ends_snap_to_a_side():
+    lines = ROAD, [(40, 50), (40, 0.3)], [(40, 0.3), (40, -50)], [(70, 50), (70, 0.3)]
+    run = Run(*(feature(line, street_id=i) for i, line in enumerate(lines, 11)))
+    assert run.ends[:2] == [(0, 0, 70, 0), (70, 0, 100, 0)]
+    assert run.network.street_id.tolist() == [11, 15, 12, 13, 14]
+
+
 def test_a_wide_tolerance_keeps_short_blocks():
     lines = [[(x, 0), (x + 2, 0)] for x in range(0, 40, 2)]
     assert Run(*lines, tolerance_m=5).ends == [(*a, *b) for a, b in lines]
