@@ -9,7 +9,7 @@ export QT_QPA_PLATFORM ?= offscreen
 
 # Plans the sample town into build/demo, or a real map: make demo OSM=file AREA=file ZONES=9
 demo: tools
-	$(PYTHON) -m tools.demo $(if $(OSM),--osm "$(OSM)") $(if $(AREA),--area "$(AREA)") \
+	@$(PYTHON) -m tools.demo $(if $(OSM),--osm "$(OSM)") $(if $(AREA),--area "$(AREA)") \
 		$(if $(ZONES),--zones "$(ZONES)")
 
 # ARGS goes to pytest, here and in the next two: make test ARGS="-k restrictions"

@@ -41,7 +41,7 @@ class WasteZonesPlugin:
         add("sample", tr("Load the sample town"), partial(load_sample_town, self.iface))
         add("import", tr("Import OpenStreetMap…"), partial(open_dialog, "importosm"))
         add("prepare", tr("Prepare streets…"), partial(open_dialog, "preparestreets"))
-        plan = add("plan", tr("Plan zones…"), partial(open_dialog, "planzones"))
+        plan = add("plan", tr("Plan zones…"), self._plan)
         editor = add("editor", tr("Zone editor"), self._toggle_editor)
         editor.setCheckable(True)
         self._add_model_menu()
@@ -94,6 +94,16 @@ class WasteZonesPlugin:
             self._show_editor_state()
             level = Qgis.MessageLevel.Critical
             self.iface.messageBar().pushMessage(tr("Waste Zones"), str(error), level, 0)
+
+    def _plan(self) -> None:
+        """Open the dialog on the project's streets, with the restrictions that go with them."""
+        from .editor.options import chosen_parameters
+        from .editor.project_layers import layers_with
+        from .layers import fields
+
+        found, active = layers_with(fields.ONEWAY, fields.REQUIRED), self.iface.activeLayer()
+        streets = active if active in found else next(iter(found), None)
+        open_dialog("planzones", None if streets is None else chosen_parameters(streets))
 
     def _toggle_editor(self) -> None:
         wanted = self.actions["editor"].isChecked()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsProcessingUtils, QgsProject
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -12,6 +12,7 @@ from ..algorithms.text import tr
 from .processing.provider import open_dialog
 
 SAMPLE_ZONE_COUNT = 4
+_UNSTRETCHED_CRS = "EPSG:3857"
 
 
 def load_sample_town(iface: Any) -> None:
@@ -24,10 +25,18 @@ def load_sample_town(iface: Any) -> None:
     town = import_osm(write_sample_town(QgsProcessingUtils.generateTempFilename("sample.osm")))
     streets = Streets.new(town.streets).table().to_layer(tr("Sample streets"))
     restrictions = restrictions_table(town.restrictions).to_layer(tr("Sample turn restrictions"))
+    project = QgsProject.instance()
+    was_empty = not project.count()
     for layer in (streets, restrictions):
-        QgsProject.instance().addMapLayer(layer)
+        project.addMapLayer(layer)
     iface.setActiveLayer(streets)
-    QTimer.singleShot(0, iface.zoomToActiveLayer)  # once an empty project has taken its CRS
+
+    def show() -> None:
+        if was_empty:
+            project.setCrs(QgsCoordinateReferenceSystem(_UNSTRETCHED_CRS))
+        iface.zoomToActiveLayer()
+
+    QTimer.singleShot(0, show)  # after an empty project has taken its first layer's CRS
 
     choices = {
         "INPUT": streets.id(),
@@ -37,6 +46,7 @@ def load_sample_town(iface: Any) -> None:
     bar = iface.messageBar()
     message = bar.createMessage(tr("Waste Zones"), tr("The sample town is ready to plan."))
     button = QPushButton(tr("Plan zones…"), message)
-    button.clicked.connect(lambda: open_dialog("planzones", choices))
+    button.clicked.connect(lambda: QTimer.singleShot(0, lambda: open_dialog("planzones", choices)))
+    button.clicked.connect(message.dismiss)
     message.layout().addWidget(button)
     bar.pushWidget(message, Qgis.MessageLevel.Success, 0)

@@ -36,7 +36,7 @@ Names = Mapping[int, str]
 _RED, _INK, _UNZONED, _FAINT = "#e00000", "#222222", "#555555", "#bdbdbd"
 _PROPERTY = QgsSymbolLayer.Property
 # Detail grows as the map zooms in, so that a whole town stays readable.
-_ARROW_MM = "scale_linear(@map_scale, 6000, 26000, 4.4, 0)"
+_ARROW_MM = "scale_linear(@map_scale, 5000, 28000, 4.2, 0)"
 _BESIDE_MM = "scale_linear(@map_scale, 3000, 30000, 1.8, 0.5)"
 
 

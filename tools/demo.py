@@ -14,6 +14,8 @@ from qgis.core import (
     QgsProject,
     QgsReferencedRectangle,
 )
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPainter
 
 from .headless import MAP_CRS, map_extent, render, start_qgis
 
@@ -71,7 +73,6 @@ def plan(folder: Path, osm: str | None, area: str | None, zone_count: int | None
         AREA=area,
         OUTPUT="TEMPORARY_OUTPUT",
         RESTRICTIONS=table("restrictions"),
-        PROBLEMS=table("problems"),
     )
     run(
         "planzones",
@@ -82,6 +83,7 @@ def plan(folder: Path, osm: str | None, area: str | None, zone_count: int | None
         ZONES=table("zones"),
         ROUTES=table("routes"),
         STEPS=table("steps"),
+        PROBLEMS=table("problems"),
         REPORT=str(folder / "report.html"),
     )
     QgsProject.instance().removeMapLayer(imported["OUTPUT"])
@@ -95,10 +97,16 @@ def save_map(folder: Path, layers: dict[str, Any]) -> None:
     project, extent = QgsProject.instance(), map_extent(layers["zones"])
     for name, layer in layers.items():
         layer.setName(name.capitalize())
+        layer.reload()  # the file has gained layers since some were opened
     arrange({"OUTPUT" if n == "streets" else n.upper(): layer.id() for n, layer in layers.items()})
     project.setCrs(QgsCoordinateReferenceSystem(MAP_CRS))
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(extent, project.crs()))
     picture = render(project.layerTreeRoot().checkedLayers(), extent)
+    if next(layers["steps"].getFeatures())["from_osm"]:
+        painter = QPainter(picture)
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+        painter.drawText(picture.rect(), corner, "Map data © OpenStreetMap contributors (ODbL) ")
+        painter.end()
     if not (project.write(str(folder / "plan.qgz")) and picture.save(str(folder / "plan.png"))):
         sys.exit(f"Could not write the project or the picture in {folder}")
 

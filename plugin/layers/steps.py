@@ -117,8 +117,17 @@ def read_steps(
     plan = FinishedPlan(network, routes, settings, names, from_osm=from_osm)
     if streets is not None:
         plan = streets.plan(routes, settings)
-        if np.array_equal(plan.zoning[plan.zoning > 0], streets.zoning[plan.zoning > 0]):
+        routed = np.isin(streets.zoning, [route.zone for route in routes]) & streets.collected
+        changed = int((plan.zoning != streets.zoning)[routed | (plan.zoning > 0)].sum())
+        if not changed:
             return plan
+        if streets.zoning.any():
+            progress.warn(
+                tr(
+                    "Streets whose zone has changed since these steps were made: {count}. Run "
+                    "“Solve routes” again."
+                ).format(count=changed)
+            )
     return replace(plan, zone_names=names, colours=zone_colours(network, plan.zoning))
 
 

@@ -51,6 +51,7 @@ def arrange(loaded: dict[str, str]) -> None:
         moved = node.clone()
         group.insertChildNode(top, moved)
         group.removeChildNode(node)
-        moved.setExpanded(name == "ZONES")  # one legend of zones is enough
+        moved.setExpanded(False)
+        moved.setExpanded(name == "ZONES")  # one legend is enough; the panel sees only a change
         if name == "ROUTES" and "STEPS" in nodes:
             moved.setItemVisibilityChecked(False)  # the steps show the same, in more detail

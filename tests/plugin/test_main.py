@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QMainWindow, QPushButton
 
 from tests.plugin.helpers import run
 from wastezones import classFactory
-from wastezones.plugin import packages, sample
+from wastezones.plugin import main, packages, sample
 
 
 @pytest.fixture
@@ -36,12 +36,29 @@ def test_the_sample_town_loads_ready_to_plan(plugin, project, monkeypatch):
     monkeypatch.setattr(sample, "open_dialog", lambda *arguments: opened.append(arguments))
     plugin.actions["sample"].trigger()
     plugin.iface.messageBar().currentItem().findChild(QPushButton).click()
+    QgsApplication.processEvents()
     ((algorithm, choices),) = opened
     assert algorithm == "planzones"
     assert project.mapLayer(choices["RESTRICTIONS"]).featureCount() > 0
     checked = run("checkstreets", INPUT=choices["INPUT"], RESTRICTIONS=choices["RESTRICTIONS"])
     assert checked["OUTPUT"].featureCount() > 400
     assert checked["PROBLEMS"].featureCount() == 0
+
+
+def test_planning_from_the_menu_finds_the_streets_and_their_restrictions(
+    plugin, project, monkeypatch
+):
+    opened = []
+    monkeypatch.setattr(main, "open_dialog", lambda _, choices: opened.append(choices))
+    plugin.actions["plan"].trigger()
+    plugin.actions["sample"].trigger()
+    QgsApplication.processEvents()
+    plugin.actions["plan"].trigger()
+    assert opened[0] is None
+    assert {key: project.mapLayer(layer).name() for key, layer in opened[1].items()} == {
+        "INPUT": "Sample streets",
+        "RESTRICTIONS": "Sample turn restrictions",
+    }
 
 
 def test_the_button_shows_and_hides_the_editor(plugin):

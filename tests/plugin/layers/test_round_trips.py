@@ -8,6 +8,7 @@ from tests.towns import Town, lonlat, street
 from wastezones.algorithms.errors import InputError
 from wastezones.algorithms.network.area import covered
 from wastezones.algorithms.network.restrictions import Restriction
+from wastezones.algorithms.progress import Progress
 from wastezones.algorithms.routing.router import Router
 from wastezones.algorithms.settings import Rules
 from wastezones.plugin.layers.geometry import read_area
@@ -100,6 +101,15 @@ def test_steps(tmp_path, plan, suffix):
     alone = read_steps(table)
     assert [r.length_km for r in alone.routes] == pytest.approx([r.length_km for r in routes])
     assert alone.colours == found.colours
+
+
+def test_steps_that_are_older_than_the_zones_get_a_warning(plan):
+    streets, said = plan[0], []
+    read_steps(steps_table(*plan), streets, Progress(warn=said.append))
+    assert said == []
+    painted = streets.with_zoning(np.append(streets.zoning[:-1], 2))
+    read_steps(steps_table(*plan), painted, Progress(warn=said.append))
+    assert "changed since these steps were made: 1." in said[0]
 
 
 def test_steps_of_other_streets_are_refused(plan):
