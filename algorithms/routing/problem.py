@@ -25,7 +25,6 @@ class Postman:
     task: Ints  # by state; -1 for none
     demand: Ints  # by task
     fixed_cost: float = 0.0  # the part of every tour's cost that is no driving
-    junction: Ints | None = None  # each junction's number before renumbering
 
     @cached_property
     def task_state(self) -> Ints:
@@ -43,9 +42,9 @@ class Postman:
     def renumbered(self) -> Postman:
         """Return the problem with its junctions numbered from 0, without gaps."""
         graph = self.graph
-        names, local = np.unique(np.concatenate([graph.start, graph.end]), return_inverse=True)
+        local = np.unique(np.concatenate([graph.start, graph.end]), return_inverse=True)[1]
         graph = replace(graph, start=local[: len(graph)], end=local[len(graph) :])
-        return replace(self, graph=graph, junction=names)
+        return replace(self, graph=graph)
 
     def cost(self, walk: Walk) -> float:
         turns = [self.graph.turn_index[pair] for pair in zip(walk, walk[1:] + walk[:1])]

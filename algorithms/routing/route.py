@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 
@@ -24,12 +26,18 @@ class Route:
     time_min: float
     bound_km: float | None  # no legal route is shorter; None where nothing is proven
     timed_out: bool = False  # the search was stopped by its time limit
+    hints: Sequence[Ints] = ()  # sets of junctions whose cuts mattered: see Router.route
 
     @property
     def trip(self) -> Ints:
         """The trip of each step, from 1. The drive home after the last unloading counts with it."""
         unloads_before = self.unload.cumsum() - self.unload
         return (unloads_before + 1).clip(max=max(1, self.unload.sum()))
+
+    @property
+    def collected(self) -> Ints:
+        """The streets that it collects, ascending."""
+        return np.unique(self.street[self.collect])
 
     @property
     def length_km(self) -> float:

@@ -22,7 +22,7 @@ from ..network.turns import turn_graph, without_needless
 from ..progress import SILENT, Progress
 from ..settings import MAX_ZONES, Rules, Search
 from ..text import tr
-from .postman import BUDGETS, Budget, solve_postman
+from .postman import BUDGETS, Budget, Tour, solve_postman
 from .problem import Walk
 from .route import Route
 from .stops import Day, Stops
@@ -32,7 +32,7 @@ from .verify import Orders, verify
 from .work import Work
 from .zone_problem import ZoneProblem, zone_problem
 
-_ROUGH = Budget(cut_rounds=2, dives=1, dive_steps=0, gap=0.05)
+_ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
 _ORDERS_TRIED = 16  # of driving the same streets, to find cheap moments to unload
 
 
@@ -113,36 +113,64 @@ class Router:
         return dict(zip(numbers.tolist(), np.split(streets, starts[1:])))
 
     def route(
-        self, zone: int, streets: Ints, search: Search = Search(), progress: Progress = SILENT
+        self,
+        zone: int,
+        streets: Ints,
+        search: Search = Search(),
+        progress: Progress = SILENT,
+        *,
+        like: Route | None = None,
     ) -> Route:
-        """Return a verified route that collects these streets, with a bound where one is proven."""
+        """Return a verified route that collects these streets, with a bound where one is proven.
+
+        A route of much the same streets, given as ``like``, makes the search faster.
+        """
         own, day = self._own(streets)
         problem = zone_problem(self.graph, self.work, own, day, progress, exact=True)
         file = search.model_folder and search.model_folder / f"zone_{zone}.lp"
-        tour = solve_postman(problem.postman, search, progress, model_file=file)
+        hints = problem.local(like.hints if like else ())
+        tour = solve_postman(problem.postman, search, progress, hints=hints, model_file=file)
         graph, task = problem.postman.graph, problem.postman.task
-        walk = straighten(graph, task, tour.walk, turn_prices(graph))
-        route = self._finish(zone, streets, problem, walk, day, progress)
+        tour = replace(tour, walk=straighten(graph, task, tour.walk, turn_prices(graph)))
+        route = self._finish(zone, streets, problem, tour, day, progress)
         if self.work.cost_is_length:
             bound_m = tour.bound - problem.postman.fixed_cost + (day.way_home[1] if day else 0)
+        elif day is None:
+            bound_m = self._length_bound_m(own, search, progress)
         else:
-            bound_m = None if day else self._length_bound_m(own, search, progress)
-        proven = bound_m is not None and route.unload.sum() <= 1
-        bound_km = min(bound_m / 1000, route.length_km) if proven else None
-        return replace(route, bound_km=bound_km, timed_out=tour.timed_out)
+            return route
+        if route.unload.sum() > 1:
+            return route
+        return replace(route, bound_km=min(bound_m / 1000, route.length_km))
 
     def draft(
-        self, zone: int, streets: Ints, budget: Budget, search: Search, progress: Progress
+        self,
+        zone: int,
+        streets: Ints,
+        budget: Budget,
+        progress: Progress,
+        like: Route | None = None,
     ) -> Route:
         """Return a verified route sooner, by keeping near the zone and proving no bound."""
         own, day = self._own(streets)
         problem = zone_problem(self.graph, self.work, own, day, progress, exact=False)
-        tour = solve_postman(problem.postman, search, progress, budget=budget)
-        return self._finish(zone, streets, problem, tour.walk, day, progress)
+        hints = problem.local(like.hints if like else ())
+        tour = solve_postman(problem.postman, Search(), progress, budget=budget, hints=hints)
+        return self._finish(zone, streets, problem, tour, day, progress)
 
-    def tour_min(self, streets: Ints) -> float:
+    def tour_min(self, streets: Ints, progress: Progress = SILENT) -> float:
         """Return the time of a very fast tour, a few per cent longer than the shortest."""
-        return self.draft(0, streets, _ROUGH, Search(), SILENT).time_min
+        return self.draft(0, streets, _ROUGH, progress).time_min
+
+    def errands_min(self, streets: Ints) -> float:
+        """Estimate the time that these streets' truck spends on the depot and the tip."""
+        if self.stops.loops:
+            return 0.0
+        trips = self.trips(streets)
+        cost = self.stops.day(np.flatnonzero(np.isin(self.graph.arc // 2, streets)), trips)[1]
+        return (
+            cost / self.work.metres_per_min + bool(self.stops.tips) * trips * self.rules.unload_min
+        )
 
     def trips(self, streets: Ints) -> int:
         """Return the fewest trips that can carry these streets' waste."""
@@ -175,14 +203,16 @@ class Router:
         zone: int,
         streets: Ints,
         problem: ZoneProblem,
-        walk: Walk,
+        tour: Tour,
         day: Day | None,
         progress: Progress,
     ) -> Route:
-        itinerary = self._itinerary(problem, walk, day)
+        itinerary = self._itinerary(problem, tour.walk, day)
         if self.trips(streets) > 1:
-            itinerary = self._with_best_trips(problem, walk, day, progress)
+            itinerary = self._with_best_trips(problem, tour.walk, day, progress)
         route = self._timed(zone, itinerary, loop=day is None)
+        hints = [problem.junction[junctions] for junctions in tour.hints]
+        route = replace(route, timed_out=tour.timed_out, hints=hints)
         orders = Orders(self._forbidden, capacity_kg=self.rules.capacity_kg)
         if day:
             last = day.home or day.tip

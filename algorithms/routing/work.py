@@ -76,9 +76,12 @@ class Work:
         """Number these arcs alike where collecting one does for the other."""
         return np.where(self._each_way(arc // 2), arc, arc & ~1)
 
-    def demand(self, duty: Ints) -> Ints:
-        """Return how many times each duty is collected."""
-        return np.where(self._each_way(duty // 2), 1, self.network.sides[duty // 2])
+    def tasks(self, arc: Ints, own: Bools) -> tuple[Ints, Ints]:
+        """Return a task for each arc that is ``own``, else -1, and how often each is collected."""
+        duties, number = np.unique(self.duties(arc[own]), return_inverse=True)
+        task = np.full(len(arc), -1)
+        task[own] = number
+        return task, np.where(self._each_way(duties // 2), 1, self.network.sides[duties // 2])
 
     def _each_way(self, street: Ints) -> Bools:
         return (self.network.sides[street] == 2) & (self.network.oneway[street] == 0)

@@ -6,6 +6,7 @@ where the truck ends to where it begins. So depots and open routes need no solve
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,12 @@ from .work import Work
 class ZoneProblem:
     postman: Postman
     state: Ints  # the whole network's state for each real one here; imaginary ones follow them
+    junction: Ints  # the whole network's number for each junction here, ascending
+
+    def local(self, sets: Sequence[Ints]) -> list[Ints]:
+        """Return sets of the whole network's junctions in the numbers used here."""
+        number = dict(zip(self.junction.tolist(), range(len(self.junction))))
+        return [np.array([number[j] for j in s.tolist() if j in number], dtype=int) for s in sets]
 
     def real(self, walk: Walk) -> tuple[Ints, Bools]:
         """Return a tour's states in the whole network, from morning on, and which collect."""
@@ -42,13 +49,10 @@ def zone_problem(
         keep = keep | day.origin.paths(own, outward=True)
     if day and day.terminus:
         keep = keep | day.terminus.paths(own, outward=False)
-    duties, number = np.unique(work.duties(graph.arc[own]), return_inverse=True)
-    task = np.full(len(graph), -1)
-    task[own] = number
-    problem = Postman(graph.with_states(keep), task[keep], work.demand(duties))
+    problem = Postman(graph.with_states(keep), *work.tasks(graph.arc[keep], own[keep]))
     if day:
         problem = _with_night(problem, day)
-    return ZoneProblem(problem.renumbered(), np.flatnonzero(keep))
+    return ZoneProblem(problem.renumbered(), np.flatnonzero(keep), np.unique(problem.graph.start))
 
 
 def _with_night(problem: Postman, day: Day) -> Postman:

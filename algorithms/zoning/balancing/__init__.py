@@ -1,0 +1,1 @@
+"""Moving boundary streets until the routes take equal time."""

@@ -1,0 +1,84 @@
+"""Route times in a millisecond, from what each junction forces a truck to repeat.
+
+A truck leaves a junction as often as it arrives. So where a zone's streets meet, it must pass
+max(|one-ways out − one-ways in| − two-ways, parity of their number) more street ends, each
+worth about half a block. Real routes then correct what this leaves out.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..network.streets import Network
+from ..routing.route import Route
+from ..routing.router import Router
+
+_BLOCKS_PER_END = 0.6  # half a block at best: the junction that mends one is not always the next
+
+
+def repeats(surplus: Ints, two_ways: Ints) -> Ints:
+    """Return the street ends to pass where one-ways out exceed those in by ``surplus``."""
+    return np.maximum(abs(surplus) - two_ways, (surplus + two_ways) % 2)
+
+
+class Estimator:
+    """Estimates the time of any set of a router's streets."""
+
+    def __init__(self, router: Router) -> None:
+        self.router = router
+        network = router.network
+        usable = np.unique(router.graph.arc // 2)
+        spur = _spurs(network, usable)
+        there_and_back = (network.oneway == 0) & (spur | (network.sides == 2))
+        self.outward: Ints = network.oneway * network.sides  # by street: its surplus at its tail
+        self.two_way: Ints = ((network.oneway == 0) & ~there_and_back).astype(int)
+        self.street_min: Floats = router.collect_min + router.pass_min * (
+            spur & (network.sides == 1)
+        )
+
+        ends = np.concatenate([network.tail[usable], network.head[usable]])
+        count = np.maximum(np.bincount(ends, minlength=network.junction_count), 1)
+        block_min = np.bincount(ends, np.tile(router.pass_min[usable], 2), len(count)) / count
+        usual_min = np.median(router.pass_min[usable])
+        self.repeat_min: Floats = _BLOCKS_PER_END * (block_min + usual_min) / 2  # by junction
+        self._correction_min = np.zeros(len(network))
+
+    def zone_min(self, streets: Ints) -> float:
+        router, network = self.router, self.router.network
+        streets = streets[router.collectable[streets]]
+        if not len(streets):
+            return 0.0
+        ends = np.concatenate([network.tail[streets], network.head[streets]])
+        junctions, local = np.unique(ends, return_inverse=True)
+        surplus = np.bincount(
+            local, np.concatenate([self.outward[streets], -self.outward[streets]])
+        )
+        two_ways = np.bincount(local, np.tile(self.two_way[streets], 2))
+        passing_min = repeats(surplus, two_ways) @ self.repeat_min[junctions]
+        own_min = self.street_min[streets].sum() + self._correction_min[streets].sum()
+        return float(own_min + passing_min + router.errands_min(streets))
+
+    def learn(self, route: Route) -> None:
+        """Share the error on a real route among its streets, so that its zone comes out exact."""
+        streets = route.collected
+        share = self.street_min[streets] / self.street_min[streets].sum()
+        self._correction_min[streets] += share * (route.time_min - self.zone_min(streets))
+
+
+def _spurs(network: Network, usable: Ints) -> Bools:
+    """Mark the streets of dead ends, however they branch, which must be driven both ways."""
+    left = np.zeros(len(network), dtype=bool)
+    left[usable] = True
+    spur = left.copy()
+    degree = np.bincount(np.append(network.tail[usable], network.head[usable])).tolist()
+    leaves = [junction for junction, count in enumerate(degree) if count == 1]
+    for leaf in leaves:
+        for street in network.streets_at[leaf]:
+            if left[street]:
+                left[street] = False
+                other = network.tail[street] + network.head[street] - leaf
+                degree[other] -= 1
+                if degree[other] == 1:
+                    leaves.append(other)
+    return spur & ~left

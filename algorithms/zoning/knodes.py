@@ -1,0 +1,89 @@
+"""K-nodes from which zones of equal work can grow without boxing each other in.
+
+They start as the centres of round cells of equal work. Then, as the paper proposes in its last
+section, zones are grown from them again and again, each k-node moving to its zone's centre:
+zones that had to flow round a boxed-in one draw their k-nodes away from it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints, Points
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from ..routing.router import Router
+from ..settings import MAX_ZONES
+from ..text import tr
+from .growth.grow import grow_zones
+
+_LAYOUTS = 3
+_CELL_ROUNDS = 40
+_GROWTHS = 4  # from each layout
+
+
+def place_knodes(router: Router, count: int, seed: int = 0, progress: Progress = SILENT) -> Points:
+    """Return k-nodes at the middles of distinct streets, in rows from the north-west."""
+    streets = np.flatnonzero(router.collectable)
+    xy, work = router.network.midpoint_xy[streets], router.collect_min[streets]
+    places = cKDTree(np.unique(xy.round(2), axis=0))
+    if not 1 <= count <= min(places.n, MAX_ZONES):
+        raise InputError(
+            tr("{count} zones cannot be made of these streets. Ask for 1 to {most}.").format(
+                count=count, most=min(places.n, MAX_ZONES)
+            )
+        )
+    rng = np.random.default_rng(seed)
+    tried = []
+    for _ in range(_LAYOUTS):
+        centres = _equal_cells(xy, work, np.array(_by_halves(xy, work, count, rng)), progress)
+        for _ in range(_GROWTHS):
+            knodes = _on_streets(centres, places)
+            zone = grow_zones(router, knodes, progress=progress.muted()).zoning[streets] - 1
+            mass, centres, radius = _moments(xy, work, zone, knodes)
+            tried.append((np.log(radius + 1).mean() + 2 * mass.std() / mass.mean(), knodes))
+            progress.update(len(tried) / (_LAYOUTS * _GROWTHS))
+    knodes = min(tried, key=lambda attempt: attempt[0])[1]
+    row = np.argsort(np.argsort(-knodes[:, 1])) // round(count**0.5)
+    return knodes[np.lexsort((knodes[:, 0], row))]
+
+
+def _by_halves(xy: Points, work: Floats, count: int, rng: np.random.Generator) -> list[Floats]:
+    """Return the centres of parts of equal work, cut again and again across their long way."""
+    if count == 1:
+        return [np.average(xy, axis=0, weights=work)]
+    first = round(count / rng.choice([2, 3])) if count > 4 else count // 2
+    axis = np.linalg.eigh(np.cov(xy.T, aweights=work, ddof=0))[1][:, -1]
+    order = np.argsort(xy @ (axis * rng.choice([-1, 1]) + rng.normal(0, 0.3, 2)))
+    cut = np.searchsorted(np.cumsum(work[order]), work.sum() * first / count)
+    a, b = np.split(order, [np.clip(cut, first, len(xy) - count + first)])
+    return _by_halves(xy[a], work[a], first, rng) + _by_halves(xy[b], work[b], count - first, rng)
+
+
+def _equal_cells(xy: Points, work: Floats, centres: Points, progress: Progress) -> Points:
+    """Run k-means on a power diagram, in which a cell with too much work is handicapped."""
+    handicap, flat = np.zeros(len(centres)), np.column_stack([xy, np.zeros(len(xy))])
+    for _ in range(_CELL_ROUNDS):
+        progress.check()
+        lifted = np.column_stack([centres, np.sqrt(handicap - handicap.min())])
+        mass, centres, radius = _moments(xy, work, cKDTree(lifted).query(flat)[1], centres)
+        reach = np.where(mass > 0, np.minimum(radius, np.median(radius)), np.median(radius))
+        handicap += 0.5 * reach**2 * np.clip(mass / mass.mean() - 1, -0.5, 0.5)
+    return centres
+
+
+def _moments(xy: Points, work: Floats, cell: Ints, old: Points) -> tuple[Floats, Points, Floats]:
+    """Return each cell's work, its centre (the old one if it is empty), and its radius."""
+    mass = np.bincount(cell, work, len(old))
+    share = work / mass[cell]
+    centres = np.column_stack([np.bincount(cell, share * axis, len(old)) for axis in xy.T])
+    squares = np.bincount(cell, share * ((xy - centres[cell]) ** 2).sum(axis=1), len(old))
+    return mass, np.where(mass[:, None] > 0, centres, old), np.sqrt(squares)
+
+
+def _on_streets(centres: Points, places: cKDTree) -> Points:
+    taken: dict[int, None] = {}
+    for near in places.query(centres, k=list(range(1, len(centres) + 1)))[1].tolist():
+        taken[next(place for place in near if place not in taken)] = None
+    return places.data[list(taken)]
