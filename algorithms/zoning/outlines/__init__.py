@@ -4,7 +4,7 @@ Posts are set along the streets, each marked with its zone, and in a ring around
 Delaunay triangulation, an edge between posts of two zones is a gate, and a border is a line that
 runs from gate to gate. No triangle holds two borders, except where three of them end. So *any*
 choice of a point in each gate gives valid polygons with no gap or overlap and each post in its
-own zone, and we are free to choose the line with the fewest corners.
+own zone, and we are free to choose a short line with few corners.
 """
 
 from __future__ import annotations

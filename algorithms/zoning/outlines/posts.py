@@ -21,6 +21,7 @@ _CROWDED_M = 35.0  # nearer than this to another zone, only a midpoint keeps its
 _RING_M = 110.0  # from the outermost streets to the posts around the town
 _BAY_M = 450.0  # a bay with a narrower mouth is part of the town
 _NUDGE_M = 0.04
+_LINK_SHARE = 0.2  # of a street's length, from the junction
 
 
 @dataclass(frozen=True)
@@ -28,21 +29,29 @@ class Posts:
     xy: Points
     zone: Ints
 
+    def only(self, keep: Bools) -> Posts:
+        return Posts(self.xy[keep], self.zone[keep])
+
 
 def set_posts(network: Network, zoning: Ints, progress: Progress) -> Posts:
     """Return posts at every zoned street's midpoint, along the rest of it, and around the town."""
     streets = np.flatnonzero(zoning > 0)
     midpoints = Posts(network.midpoint_xy[streets], zoning[streets])
     posts = _join(_nudged_apart(midpoints), _along_streets(network, streets, zoning))
-    is_midpoint = np.arange(len(posts.zone)) < len(streets)
-    progress.update(0.2)
-    mesh = triangulate(posts.xy)
-    progress.update(0.6)
-    keep = is_midpoint | ~_crowded(posts)
-    keep &= ~_stranded(posts, mesh, keep, is_midpoint)
-    ring_xy = _ring(mesh, progress)
+    ring_xy = _ring(triangulate(posts.xy), progress)
+    progress.update(0.5)
+    keep = ~_crowded(posts)
+    keep[: len(streets)] = True
+    posts = posts.only(keep)
+    patch = _patches(posts)
+    progress.check()
+    # A patch with no midpoint in it, as a tunnel can leave, would be a needless enclave.
+    posts = posts.only(np.isin(patch, patch[: len(streets)]))
     ring = Posts(ring_xy, np.full(len(ring_xy), OUTSIDE))
-    return _join(Posts(posts.xy[keep], posts.zone[keep]), ring)
+    links = _links(network, streets, zoning, patch[: len(streets)])
+    # Where streets lie on one another, a link must not take the place of another post.
+    is_free = cKDTree(posts.xy).query(links.xy)[0] > 10 * _NUDGE_M
+    return _join(posts, links.only(is_free), ring)
 
 
 def triangulate(xy: Points) -> Delaunay:
@@ -56,8 +65,8 @@ def triangulate(xy: Points) -> Delaunay:
     return Delaunay(points + np.random.default_rng(0).uniform(-1e-3, 1e-3, points.shape))
 
 
-def _join(a: Posts, b: Posts) -> Posts:
-    return Posts(np.concatenate([a.xy, b.xy]), np.concatenate([a.zone, b.zone]))
+def _join(*groups: Posts) -> Posts:
+    return Posts(np.concatenate([g.xy for g in groups]), np.concatenate([g.zone for g in groups]))
 
 
 def _nudged_apart(midpoints: Posts) -> Posts:
@@ -96,13 +105,30 @@ def _crowded(posts: Posts) -> Bools:
     return crowded
 
 
-def _stranded(posts: Posts, mesh: Delaunay, keep: Bools, is_midpoint: Bools) -> Bools:
-    """Mark the posts that would make an enclave with no midpoint in it, as a tunnel's can."""
-    a, b = _edges(mesh)
-    zone = np.append(np.where(keep, posts.zone, OUTSIDE), [OUTSIDE] * 4)
+def _patches(posts: Posts) -> Ints:
+    """Number the separate polygons that these posts would make."""
+    a, b = _edges(triangulate(posts.xy))
+    zone = np.append(posts.zone, [OUTSIDE] * 4)
     same = zone[a] == zone[b]
-    patch = components(len(zone), a[same], b[same])[: len(keep)]
-    return ~np.isin(patch, patch[is_midpoint])
+    return components(len(zone), a[same], b[same])[:-4]
+
+
+def _links(network: Network, streets: Ints, zoning: Ints, patch: Ints) -> Posts:
+    """Return posts that join a zone's patches through a junction where their streets meet."""
+    ends = np.concatenate([network.tail[streets], network.head[streets]])
+    street, patch = np.tile(streets, 2), np.tile(patch, 2)
+    order = np.lexsort((zoning[street], ends))
+    a, b = order[:-1], order[1:]
+    apart = (ends[a] == ends[b]) & (zoning[street[a]] == zoning[street[b]]) & (patch[a] != patch[b])
+    a, b = a[apart], b[apart]
+    # One link is enough for two patches, and a junction has room for one only.
+    once = np.unique(np.sort([patch[a], patch[b]], axis=0), axis=1, return_index=True)[1]
+    once = once[np.unique(ends[a[once]], return_index=True)[1]]
+    a, both = a[once], np.concatenate([a[once], b[once]])
+    share = np.where(both < len(streets), _LINK_SHARE, 1 - _LINK_SHARE)
+    beside = network.points_along(street[both], share * network.length_m[street[both]])
+    at_junctions = Posts(network.junction_xy[ends[a]], zoning[street[a]])
+    return _join(at_junctions, Posts(beside, zoning[street[both]]))
 
 
 def _edges(mesh: Delaunay) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""The line with the fewest corners through a border's gates."""
+"""A short line with few corners through a border's gates."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ _AROUND_TOWN = np.array([0.3, 0.4, 0.5, 0.7, 0.9])
 # A corner costs 1 in the middle of a gate and more towards a post, so that edges keep their
 # distance from the streets, and so run parallel to them, unless that takes more corners.
 _CORNER_COST = np.array([1.5, 1.2, 1.0, 1.2, 1.5])
+_SPIKE_COST = 5.0  # of turning right back; a right angle or less is free
+_DETOUR_M = 100.0  # a corner is worth this much more length
 _SIGHT = 120  # gates that one edge can pass: bounds the work, and the edge's bend in another CRS
 
 
@@ -44,7 +46,14 @@ def straighten(border: Border, progress: Progress) -> Points:
         visible = faces_us[..., None] & (rightmost <= angle) & (angle <= leftmost)
         visible[:, 0] = True  # across one triangle, whatever rounding says
 
-        offer = np.where(visible, cost[gate, :, None, None], np.inf)
+        count = 1 + np.flatnonzero(visible.any(axis=(0, 2)))[-1]
+        ahead, sight = slice(gate + 1, gate + 1 + count), sight[:, :count]
+        arrival = place[gate] - place.flat[previous[gate]]
+        turn = np.abs(np.angle(sight * arrival[:, None, None].conj())) * (gate > 0)
+        spike = _SPIKE_COST * np.maximum(turn / (np.pi / 2) - 1, 0)
+        offer = np.where(
+            visible[:, :count], cost[gate, :, None, None] + spike + abs(sight) / _DETOUR_M, np.inf
+        )
         best = offer.min(axis=0) + _CORNER_COST
         better = best < cost[ahead]
         cost[ahead][better] = best[better]

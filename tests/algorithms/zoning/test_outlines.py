@@ -47,7 +47,9 @@ def test_a_grid_cut_along_a_road_has_a_straight_border_and_few_corners():
     road_x = np.unique(network.junction_xy[:, 0].round(3))[6]
     shapes = sound_outlines(streets, 1 + (network.midpoint_xy[:, 0] > road_x + 1))
     border = shapes[1].intersection(shapes[2])
-    assert max(part.length for part in parts(border)) > 1100  # the town is 1,200 m across
+    west, south, east, north = max(parts(border), key=lambda edge: edge.length).bounds
+    assert road_x < west <= east < west + 1
+    assert north - south > 1000  # all but the first and last of the twelve blocks
     assert all(len(shape.geoms[0].exterior.coords) <= 10 for shape in shapes.values())
     town = unary_union(list(shapes.values()))
     assert all(town.contains(LineString(network.shape_xy(s))) for s in range(len(network)))
@@ -58,6 +60,20 @@ def test_an_enclave_is_a_hole_in_the_zone_around_it():
     xy = Network(streets).midpoint_xy
     shapes = sound_outlines(streets, 1 + (np.abs(xy - xy.mean(axis=0)).max(axis=1) < 120))
     assert [len(part.interiors) for part in shapes[1].geoms] == [1]
+
+
+def test_a_zone_that_crosses_another_at_a_junction_is_one_polygon():
+    town = Town(
+        """
+        A---B-----C
+        |   |     |
+        D---E---F |
+        |   |     |
+        G---H-----I
+        """
+    )
+    shapes = sound_outlines(town.streets, town.zoning("AD DG DE EF", "AB BC BE EH GH HI CI"))
+    assert [len(shape.geoms) for shape in shapes.values()] == [1, 1]
 
 
 def test_a_park_between_zones_is_shared_out():
