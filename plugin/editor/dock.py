@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsVectorLayer
-from qgis.gui import QgsDockWidget
+from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.errors import InputError, WasteZonesError
@@ -28,6 +28,8 @@ from .zone_list import zone_of
 
 _HIDDEN = "hidden"
 _MESSAGE_S = 10
+_CLOSEST_SCALE = 4000  # one street alone would fill the map, with nothing around it
+_SCROLL_BAR_PX = 30
 
 
 class ZoneEditor(QgsDockWidget):
@@ -41,7 +43,12 @@ class ZoneEditor(QgsDockWidget):
         self.zone = 0  # the current one
         self.tool = PaintTool(self.canvas)
         self.panel = Panel()
-        self.setWidget(self.panel)
+        scroll = QgsScrollArea()
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QgsScrollArea.Shape.NoFrame)
+        scroll.setWidget(self.panel)
+        scroll.setMinimumWidth(self.panel.minimumSizeHint().width() + _SCROLL_BAR_PX)
+        self.setWidget(scroll)
         self._layer_connections = Connections()
         self._refresh_timer = delay(self, 0, self._refresh)
         self._wants_reshaping = False
@@ -173,9 +180,15 @@ class ZoneEditor(QgsDockWidget):
         session = bench.session
         if link == summary.STOP:
             bench.stop_rebalancing()
-        else:
-            bench.select(session.unzoned if link == summary.UNZONED else session.unreachable)
-            self.canvas.zoomToSelected(bench.layer)
+            return
+        streets = {
+            summary.UNZONED: session.unzoned,
+            summary.UNREACHABLE: session.unreachable,
+            summary.STRAY: [street for row in session.figures for street in row.stray],
+        }[link]
+        bench.layer.selectByIds(session.ready().streets.feature_id[streets].tolist())
+        self.canvas.zoomToSelected(bench.layer)
+        self.canvas.zoomScale(max(self.canvas.scale(), _CLOSEST_SCALE))
 
     def _edit_options(self, bench: Workbench) -> None:
         dialog = OptionsDialog(bench.layer, self)

@@ -112,6 +112,9 @@ class Outlines(QObject):
             self._shown = self._streets_now()
             self._adopt(next(filter(self._belongs, layers_with(f.ZONE, f.COLLECT_KM)), None))
             if self._drawn is not None:
+                for zone, time_min in zip(self._drawn.ids(f.ZONE), self._drawn.column(f.TIME_MIN)):
+                    if time_min:  # the plan's own time is the best first estimate
+                        self._session.times.expect(zone, time_min)
                 work = partial(_unless_fitting, self._drawn, self._session.streets)
                 self._checking.run(tr("Checking the outlines"), work)
         elif self._shown != self._streets_now():
@@ -137,6 +140,7 @@ class Outlines(QObject):
         table, figures = Table.read(layer), self._session.figures
         try:
             rows = sorted(zip(table.ids(f.ZONE), table.column(f.COLLECT_KM, 0.0)))
+            table.column(f.TIME_MIN)  # which must be readable too
         except InputError:
             return False
         return (

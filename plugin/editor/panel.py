@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -23,7 +23,6 @@ from .workbench import Workbench
 from .zone_list import ZoneList
 
 _COLUMNS = 3
-_WIDTH_CHARS = 56  # leaves room for the bars
 
 
 class Panel(QWidget):
@@ -64,11 +63,6 @@ class Panel(QWidget):
         self._row(self.reshape, self.apply)
         self._row(self.rebalance)
         self._row(self.knodes, self.plan, self.solve)
-
-    def sizeHint(self) -> QSize:
-        return QSize(
-            _WIDTH_CHARS * self.fontMetrics().averageCharWidth(), super().sizeHint().height()
-        )
 
     def show_state(self, bench: Workbench | None, zone: int) -> None:
         """Show a workbench's figures, and offer only what can be done."""

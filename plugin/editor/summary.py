@@ -10,7 +10,8 @@ from .edits import is_writable, read_only_text
 from .options import Options
 from .workbench import Workbench
 
-UNZONED, UNREACHABLE, STOP = "unzoned", "unreachable", "stop"  # the links
+UNZONED, UNREACHABLE, STRAY, STOP = "unzoned", "unreachable", "stray", "stop"  # the links
+_LISTED = 8
 
 
 def summary(bench: Workbench | None) -> str:
@@ -41,13 +42,17 @@ def summary(bench: Workbench | None) -> str:
     if session.unreachable.any():
         text = tr("Streets that no truck can collect: {count}")
         lines.append(tag("a", text.format(count=session.unreachable.sum()), href=UNREACHABLE))
+    in_pieces = [str(row.zone) for row in session.figures if len(row.stray)]
+    if in_pieces:
+        listed = ", ".join(in_pieces[:_LISTED]) + "…" * (len(in_pieces) > _LISTED)
+        lines.append(tag("a", tr("Zones in pieces: {zones}").format(zones=listed), href=STRAY))
     return "<br>".join([*lines, _activity(bench)])
 
 
 def options_text(options: Options) -> str:
     """Say in a line what the times count."""
     rules, values = options.rules, options.values
-    speeds = tr("Collecting at {collecting} km/h, passing at {passing}").format(
+    speeds = tr("Speeds {collecting} and {passing} km/h").format(
         collecting=f"{rules.collect_kmh:g}", passing=f"{rules.pass_kmh:g}"
     )
     per_street = (values.collect_kmh, values.pass_kmh, values.extra_min, values.load_kg)

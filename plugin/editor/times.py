@@ -18,7 +18,7 @@ class ZoneFigures:
     collect_km: float
     time_min: float
     is_estimate: bool
-    pieces: int  # 1 where the zone is whole
+    stray: Ints  # the streets that are not joined to the main part: none where it is whole
 
 
 class Times:
@@ -53,14 +53,13 @@ class Times:
             self.figures.pop(zone, None)
             streets = np.flatnonzero(zoning == zone)
             if zone and len(streets):
-                stray = network.pieces(streets).max() + 1 - len(np.unique(self._island[streets]))
                 self.figures[zone] = ZoneFigures(
                     zone=zone,
                     streets=streets,
                     collect_km=float((network.length_m * network.sides)[streets].sum()) / 1000,
                     time_min=self._time_min(zone, streets),
                     is_estimate=streets.tobytes() not in self._real_min,
-                    pieces=1 + int(stray),
+                    stray=self._stray(streets),
                 )
 
     def record(self, zone: int, streets: Ints, time_min: float) -> None:
@@ -72,9 +71,22 @@ class Times:
                 now, time_min=self._time_min(zone, streets), is_estimate=False
             )
 
+    def expect(self, zone: int, time_min: float) -> None:
+        """Make this the zone's estimate, until its real route is found."""
+        now = self.figures[zone]
+        if now.is_estimate:
+            self._correction_min[zone] = self._correction_min.get(zone, 0) + time_min - now.time_min
+            self.figures[zone] = replace(now, time_min=time_min)
+
     def next_to_route(self) -> ZoneFigures | None:
         """Return the zone that was edited last among those with only an estimate."""
         return next((zone for zone in reversed(self.figures.values()) if zone.is_estimate), None)
+
+    def _stray(self, streets: Ints) -> Ints:
+        piece = self._survey.streets.network.pieces(streets)
+        by_size = np.argsort(np.bincount(piece)[piece], kind="stable")
+        largest = dict(zip(self._island[streets[by_size]].tolist(), piece[by_size].tolist()))
+        return streets[~np.isin(piece, list(largest.values()))]
 
     def _time_min(self, zone: int, streets: Ints) -> float:
         router = self._survey.router

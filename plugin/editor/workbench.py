@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import Qgis, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...algorithms.arrays import Bools, Ints
+from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ...algorithms.text import tr
 from ...algorithms.zoning.balance import balance_zones
@@ -83,9 +83,6 @@ class Workbench(QObject):
         if not selected:
             raise InputError(tr("Select some streets on the map first."))
         return selected
-
-    def select(self, streets: Bools) -> None:
-        self.layer.selectByIds(self.session.ready().streets.feature_id[streets].tolist())
 
     def assign(self, feature_ids: Sequence[int], zone: int) -> None:
         """Give a zone to those of these streets that are collected and not locked."""

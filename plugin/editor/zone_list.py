@@ -25,6 +25,10 @@ class ZoneList(QTreeWidget):
         super().__init__()
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
+        self.setAllColumnsShowFocus(True)
+        self.setMinimumHeight(
+            10 * self.fontMetrics().height()
+        )  # when it shares the side with a dock
         self.setHeaderLabels([tr("Zone"), tr("km"), tr("Time"), tr("± min"), "", ""])
         for column, text in (
             (KM, tr("The length collected.")),
@@ -41,7 +45,7 @@ class ZoneList(QTreeWidget):
         self.setItemDelegateForColumn(BAR, _Bar(self))
         # A pale highlight leaves the zone's colour, and a time in red, easy to read.
         self.setStyleSheet(
-            "QTreeView::item { padding: 2px 3px } "
+            "QTreeView::item { padding: 2px 3px; border: 0 } "
             "QTreeView::item:selected { background: rgba(60, 140, 220, 70); color: palette(text) }"
         )
 
@@ -80,7 +84,7 @@ class ZoneList(QTreeWidget):
             self.choose(current)
         self.blockSignals(False)
 
-        self.setColumnHidden(PIECES, all(row.pieces == 1 for row in figures))
+        self.setColumnHidden(PIECES, not any(len(row.stray) for row in figures))
         times = [row.time_min for row in figures] or [0.0]
         mean_min = sum(times) / len(times)
         # A shift far beyond every route would squash the bars, and says nothing.
@@ -117,11 +121,10 @@ class ZoneList(QTreeWidget):
         item.setData(TIME, Qt.ItemDataRole.ForegroundRole, _OVER if is_over else None)
         item.setToolTip(TIME, tr("Longer than the shift.") if is_over else "")
 
-        pieces = row.pieces if row else 1
+        in_pieces = row is not None and len(row.stray) > 0
         warning = QgsApplication.getThemeIcon("/mIconWarning.svg")
-        item.setIcon(PIECES, warning if pieces > 1 else QIcon())
-        item.setText(PIECES, tr("{count} pieces").format(count=pieces) if pieces > 1 else "")
-        item.setToolTip(PIECES, tr("The zone's streets are not all joined.") if pieces > 1 else "")
+        item.setIcon(PIECES, warning if in_pieces else QIcon())
+        item.setToolTip(PIECES, tr("This zone is in several pieces.") if in_pieces else "")
 
 
 def zone_of(item: QTreeWidgetItem) -> int:

@@ -67,7 +67,11 @@ def test_a_stroke_takes_the_streets_that_it_crosses(planner):
     planner.open()
     planner.paint((250, -50), (450, -50))
     assert planner.streets() == WEST | {"DI", "EJ"}
-    assert planner.column(PIECES) == ["3 pieces", "2 pieces"]
+    assert "Zones in pieces: 1, 2" in planner.summary
+    assert not planner.panel.zones.topLevelItem(0).icon(PIECES).isNull()
+    planner.panel.summary.linkActivated.emit("stray")
+    stray = {feature["name"] for feature in planner.layer.selectedFeatures()}
+    assert stray in ({"DI", "EJ", "CD", "DE"}, {"DI", "EJ", "HI", "IJ"})
 
 
 @pytest.mark.parametrize("with_shift", [False, True])

@@ -9,6 +9,7 @@ from tests.plugin.helpers import rows, run, streets_layer
 from tests.towns import grid, lonlat
 from wastezones.algorithms.network.streets import Network
 from wastezones.plugin.editor import workbench
+from wastezones.plugin.editor.zone_list import TIME
 
 WEST = {"AB", "BC", "FG", "GH", "AF", "BG", "CH"}
 
@@ -54,6 +55,20 @@ def test_the_plans_outlines_follow_painting_and_its_routes_are_hidden(planner, p
     planner.press(planner.panel.undo)
     planner.settle()
     assert zone_at(zones, 250, 0) == [2]
+
+
+def test_the_first_estimates_are_the_plans_own_times(planner, project):
+    streets = streets_layer(planner.town.streets, planner.zoning)
+    zones = project.addMapLayer(run("outlinezones", INPUT=streets)["OUTPUT"])
+    zones.dataProvider().changeAttributeValues({1: {zones.fields().indexOf("time_min"): 9.0}})
+    project.addMapLayer(streets)
+    planner.wait(lambda: planner.dock.bench)
+    planner.dock.bench.session.hold_routing("test", True)
+    planner.wait(lambda: planner.minutes)
+    assert planner.column(TIME)[0] == "≈ 0:09"
+    planner.dock.bench.session.hold_routing("test", False)
+    planner.settle()
+    assert planner.minutes == [7.2, 6.4]
 
 
 def test_outlines_are_made_when_there_are_none_and_again_when_removed(planner, project):
