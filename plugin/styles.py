@@ -35,8 +35,9 @@ Names = Mapping[int, str]
 
 _RED, _INK, _UNZONED, _FAINT = "#e00000", "#222222", "#555555", "#bdbdbd"
 _PROPERTY = QgsSymbolLayer.Property
-# Detail grows as the map zooms in, so that a whole town stays readable.
-_ARROW_MM = "scale_linear(@map_scale, 5000, 28000, 4.2, 0)"
+# Detail grows as the map zooms in, so that a whole town stays readable. An arrow also shrinks
+# with its street.
+_ARROW_MM = "min(scale_linear(@map_scale, 5000, 28000, 4.2, 0), {length_m} * 400 / @map_scale)"
 _BESIDE_MM = "scale_linear(@map_scale, 3000, 30000, 1.8, 0.5)"
 
 
@@ -46,13 +47,15 @@ def streets(layer: QgsVectorLayer, colours: Colours, names: Names) -> None:
     def has(name: str) -> str:
         return f'"{name}"' if layer.fields().lookupField(name) >= 0 else "NULL"
 
+    arrow_mm = _ARROW_MM.format(length_m=f"coalesce({has('length_m')}, 100)")
+
     def symbol(colour: str, width_mm: float = 0.5) -> QgsLineSymbol:
         line = _line(colour, width_mm)
         _vary(line, _PROPERTY.PropertyStrokeWidth, f"{width_mm} * if({has('locked')} = 1, 2.2, 1)")
         _add_arrows(
             line,
             colour,
-            size='if("oneway" <> 0, scale_linear(@map_scale, 4000, 12000, 3.4, 0), 0)',
+            size=f'if("oneway" <> 0 AND @map_scale < 8000, 0.8 * {arrow_mm}, 0)',
             angle='if("oneway" < 0, 180, 0)',
         )
         return line
@@ -104,10 +107,10 @@ def steps(layer: QgsVectorLayer, colours: Colours, names: Names, start_time: str
 
     def symbol(colour: str) -> QgsLineSymbol:
         line = _line(colour, 0.6)
-        passing = "\"action\" = 'pass'"
+        passing, arrow_mm = "\"action\" = 'pass'", _ARROW_MM.format(length_m='"length_m"')
         _vary(line, _PROPERTY.PropertyStrokeStyle, f"if({passing}, 'dash', 'solid')")
         _vary(line, _PROPERTY.PropertyStrokeWidth, f"if({passing}, 0.35, 0.6)")
-        _add_arrows(line, colour, size=f"{_ARROW_MM} * if({passing}, 0.75, 1)")
+        _add_arrows(line, colour, size=f"{arrow_mm} * if({passing}, 0.75, 1)")
         for part in line.symbolLayers():
             offset = QgsProperty.fromExpression(f"if({passing}, {_BESIDE_MM}, 0)")
             part.setDataDefinedProperty(_PROPERTY.PropertyOffset, offset)

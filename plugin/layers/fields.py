@@ -68,7 +68,7 @@ SETTINGS = Field("settings", str, "The settings used. Only a route's first step 
 
 ZONE_COUNT = Field("zone_count", int, "The number of trucks.")
 MEAN_MIN = Field("mean_min", float, "The mean time of the routes.")
-LONGEST_MIN = Field("longest_min", float, "The time of the longest route.")
+MAX_MIN = Field("max_min", float, "The time of the longest route.")
 SPREAD_PCT = Field("spread_pct", float, "(longest − shortest) / mean.")
 SLACK_MIN = Field("slack_min", float, "What the longest route leaves of the shift less the margin.")
 BOUND_MIN = Field("bound_min", float, "No plan with this many trucks has a shorter longest route.")
@@ -82,7 +82,7 @@ PROBLEMS = (STREET_ID, NAME, PROBLEM, MEND)
 KNODES = (ZONE,)
 ZONES = (ZONE, ZONE_NAME, COLLECT_KM, TIME_MIN)
 ROUTES = (ZONE, ZONE_NAME, TIME_MIN, COLLECT_KM, PASS_KM, BOUND_KM, GAP_PCT, TRIPS)
-FLEET = (ZONE_COUNT, MEAN_MIN, LONGEST_MIN, SPREAD_PCT, SLACK_MIN, BOUND_MIN, FITS, IMPOSSIBLE)
+FLEET = (ZONE_COUNT, MEAN_MIN, MAX_MIN, SPREAD_PCT, SLACK_MIN, BOUND_MIN, FITS, IMPOSSIBLE)
 STEPS = (
     *(ZONE, SEQ, STREET_ID, NAME, ACTION, LENGTH_M, START_MIN, END_MIN, TRIP, LOAD_KG, UNLOAD),
     *(ZONE_NAME, TIME_MIN, BOUND_KM, FROM_OSM, SETTINGS),

@@ -11,12 +11,13 @@ import numpy as np
 from ...algorithms.arrays import Points
 from ...algorithms.progress import SILENT, Progress
 from ...algorithms.routing.route import Route
+from ...algorithms.zoning.fleet import FleetRow
 from ...algorithms.zoning.outlines import outline_zones
 from .. import styles
 from . import fields as f
 from .geometry import line, polygons
 from .streets import Streets
-from .table import LINE, POLYGONS, Table
+from .table import LINE, POLYGONS, Row, Table
 
 
 def problems_table(streets: Streets, problems: Mapping[int, Any]) -> Table:
@@ -61,7 +62,7 @@ def zones_table(
 def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress = SILENT) -> Table:
     """Return one line for each route."""
 
-    def row(route: Route) -> Any:
+    def row(route: Route) -> Row:
         first, *rest = driven_shapes(streets, route)
         figures = (route.time_min, route.collect_km, route.pass_km, route.bound_km, route.gap_pct)
         return (
@@ -78,14 +79,15 @@ def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress =
     return Table.of(f.ROUTES, map(row, routes), LINE, streets.source.crs, style, progress)
 
 
-def fleet_table(sizes: Sequence[Any]) -> Table:
-    """Return a row for each ``FleetRow``, whose attributes are named as the fields are."""
+def fleet_table(sizes: Sequence[FleetRow]) -> Table:
+    """Return a row for each fleet size."""
 
-    def value(size: Any, field: f.Field) -> Any:
-        figure = getattr(size, field.name)
-        return int(figure) if field.kind is int else rounded(figure)
+    def row(size: FleetRow) -> Row:
+        figures = (size.mean_min, size.longest_min, size.spread_pct, size.slack_min, size.bound_min)
+        verdicts = (size.fits, size.impossible)
+        return None, [int(size.zone_count), *map(rounded, figures), *map(int, verdicts)]
 
-    return Table.of(f.FLEET, ((None, [value(size, field) for field in f.FLEET]) for size in sizes))
+    return Table.of(f.FLEET, map(row, sizes))
 
 
 def driven_shapes(streets: Streets, route: Route) -> list[Points]:

@@ -89,9 +89,8 @@ def test_the_zip_keeps_the_repositorys_rules(archive):
     assert Path(archive.filename).stat().st_size < 20e6
 
 
-@pytest.mark.parametrize("name", ["importosm", "planzones"])
-def test_runs_from_the_zip(from_zip, name, inputs, tmp_path):
-    check_run(from_zip, name, inputs, tmp_path)
+def test_plans_from_the_zip(from_zip, inputs, tmp_path):
+    check_run(from_zip, "planzones", inputs, tmp_path)
 
 
 def test_every_algorithm_runs_from_the_zip(from_zip, inputs, tmp_path):

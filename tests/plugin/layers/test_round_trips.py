@@ -11,6 +11,7 @@ from wastezones.algorithms.network.restrictions import Restriction
 from wastezones.algorithms.progress import Progress
 from wastezones.algorithms.routing.router import Router
 from wastezones.algorithms.settings import Rules
+from wastezones.plugin.layers import fields
 from wastezones.plugin.layers.geometry import read_area
 from wastezones.plugin.layers.knodes import read_knodes
 from wastezones.plugin.layers.read_streets import read_streets
@@ -36,6 +37,11 @@ def test_restrictions(tmp_path, suffix):
     for found, original in zip(read_restrictions(Table.read(layer)), wanted):
         assert {**vars(found), "lonlat": pytest.approx(found.lonlat)} == vars(original)
     assert layer.featureCount() == 2
+
+
+def test_field_names_fit_a_shapefile():
+    names = {field.name for field in vars(fields).values() if isinstance(field, fields.Field)}
+    assert {name for name in names if len(name) > 10} == {"from_street", "via_streets"}
 
 
 def test_restrictions_typed_by_hand_are_read_and_broken_ones_kept_for_counting():

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtTest import QTest
 
 from tests.plugin.cases import IDS, every_input, model_stage, output_files
 from tests.plugin.helpers import Log, drawn_layer, run
@@ -73,7 +74,7 @@ def test_runs_with_secondary_outputs_skipped(algorithm, inputs):
 def test_runs_on_selected_features_only(algorithm, inputs, project):
     name = "AREA" if "AREA" in inputs else "INPUT"
     if algorithm.parameterDefinition(name).type() != "source":
-        return  # its input is a file
+        pytest.skip("its input is a file")
     whole = QgsVectorLayer(inputs[name])
     layer = project.addMapLayer(whole.materialize(QgsFeatureRequest()))
     layer.selectAll()
@@ -115,8 +116,13 @@ def test_runs_in_the_batch_dialog(algorithm, inputs, tmp_path):
     panel = dialog.mainWidget()
     panel.batchRowCount = lambda: len(outputs)
     panel.parametersForRow = lambda row, *_, **__: ({**inputs, **outputs[row]}, True)
-    dialog.loadHTMLResults = lambda *_: None  # QGIS 3.22's own fails on any HTML output
+    # QGIS's own method, whose name varies, fails on any HTML output once the files are written.
+    dialog.loadHTMLResults = dialog.loadHtmlResults = lambda *_: None
+    dialog.show()
     dialog.runAlgorithm()
+    while not dialog.runButton().isEnabled():  # newer versions run the rows in the background
+        QTest.qWait(10)
+    dialog.close()
     assert all(has_content(path) for row in outputs for path in row.values())
 
 

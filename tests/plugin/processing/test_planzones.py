@@ -79,7 +79,7 @@ def test_streets_alone_give_the_fleet_that_sizefleet_finds():
     assert (fleet["ZONE_COUNT"], fleet["LOWER_BOUND"]) == (3, 3)
     table = {row["zone_count"]: row for row in rows(fleet["OUTPUT"])}
     assert (table[2]["fits"], table[2]["impossible"], table[3]["fits"]) == (0, 1, 1)
-    assert table[3]["slack_min"] == pytest.approx(25 - table[3]["longest_min"])
+    assert table[3]["slack_min"] == pytest.approx(25 - table[3]["max_min"])
     assert set(zones(plan(**shift)["OUTPUT"])) == {1, 2, 3}
 
 
