@@ -36,7 +36,7 @@ class Budget:
 
 BUDGETS = {
     Effort.QUICK: Budget(cut_rounds=7, dives=1, dive_steps=6, gap=0.01),
-    Effort.NORMAL: Budget(40, 4, 30, gap=0.003, integer_columns=300, integer_nodes=500),
+    Effort.NORMAL: Budget(30, 3, 20, gap=0.004, integer_columns=300, integer_nodes=500),
     Effort.PROVE_OPTIMAL: Budget(100, 8, 60, gap=0.0, integer_columns=np.inf),
 }
 
@@ -57,11 +57,16 @@ def solve_postman(
     *,
     budget: Budget | None = None,
     hints: Sequence[Ints] = (),
+    rival: float = np.inf,
     model_file: Path | None = None,
 ) -> Tour:
-    """Return the best tour found within the budget, which is that of the effort unless given."""
+    """Return the best tour found within the budget, which is that of the effort unless given.
+
+    ``rival`` is the cost of a tour that the caller has already: the search also ends when that
+    is proven good enough.
+    """
     budget = budget or BUDGETS[search.effort]
-    solving, model = _Solving(problem, search, progress), Model(problem)
+    solving, model = _Solving(problem, search, rival, progress), Model(problem)
     rows, paper = model.rows, search.formulation == Formulation.PAPER
     if not paper:
         relaxation = Relaxation(Cuts(model), solving.deadline, progress, hints)
@@ -82,8 +87,8 @@ def solve_postman(
 class _Solving:
     """The best tour and the best bound so far."""
 
-    def __init__(self, problem: Postman, search: Search, progress: Progress) -> None:
-        self.problem, self.search, self.progress = problem, search, progress
+    def __init__(self, problem: Postman, search: Search, rival: float, progress: Progress) -> None:
+        self.problem, self.search, self.rival, self.progress = problem, search, rival, progress
         self.deadline = time.monotonic() + search.time_limit_s
         self.walk: Walk = []
         self.cost, self.bound = np.inf, problem.least_cost
@@ -93,7 +98,10 @@ class _Solving:
         return self.deadline - time.monotonic()
 
     def within(self, gap: float) -> bool:
-        return self.cost - self.bound <= gap * (self.bound - self.problem.fixed_cost) + 1e-4
+        return (
+            min(self.cost, self.rival) - self.bound
+            <= gap * (self.bound - self.problem.fixed_cost) + 1e-4
+        )
 
     def offer(self, walk: Walk) -> None:
         cost = self.problem.cost(walk)
@@ -116,7 +124,9 @@ class _Solving:
         for dive in range(budget.dives):
             if self.within(budget.gap):
                 return
-            x = relaxation.dive(budget.dive_steps, noise if dive else None)
+            x = relaxation.dive(
+                budget.dive_steps, min(self.cost, self.rival), noise if dive else None
+            )
             if x is relaxation.x:  # there was nothing to round
                 return
             self.offer_solution(relaxation.model, x)

@@ -82,12 +82,12 @@ class Relaxation:
         own = np.arange(len(self.pool.idle)) < len(self.model.rows)
         return self.pool.rows[~own & (self.pool.idle < _PATIENCE)]
 
-    def dive(self, steps: int, noise: np.random.Generator | None = None) -> Floats | None:
+    def dive(self, steps: int, cutoff: float, noise: np.random.Generator | None) -> Floats | None:
         """Round counts up, a few at a time, and return where that leads within the steps.
 
         Rounding up keeps the program feasible, as a truck can always drive once more round.
         Streets come first: when their counts are whole, and even at each junction, what is left
-        is mostly a network flow, and whole by itself.
+        is mostly a network flow, and whole by itself. The dive is given up at the cost ``cutoff``.
         """
         model, x, pool, cuts = self.model, self.x, self.pool, self.cuts
         for _ in range(steps):
@@ -106,6 +106,8 @@ class Relaxation:
             solved = self._solve(pool)
             if solved is None:
                 break
+            if model.cost @ solved >= cutoff:
+                return None
             x = solved
             pool = self._joining(pool.after(x).plus(cuts.around(cuts.violated(x))), x)
         return x

@@ -39,6 +39,10 @@ class Route:
         """The streets that it collects, ascending."""
         return np.unique(self.street[self.collect])
 
+    def collects(self, streets: Ints) -> bool:
+        """Tell whether it collects just these streets, given ascending."""
+        return np.array_equal(self.collected, streets)
+
     @property
     def length_km(self) -> float:
         return float(self.length_m.sum()) / 1000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 from threading import Event
@@ -15,6 +15,7 @@ from ..arrays import Bools, Ints
 from ..errors import InputError
 from ..network.arcs import Arcs
 from ..network.feasibility import problems_outside, read_restrictions, street_worth
+from ..network.graph import TurnGraph
 from ..network.manners import reluctant_drives
 from ..network.restrictions import Restriction
 from ..network.streets import Network
@@ -22,18 +23,16 @@ from ..network.turns import turn_graph, without_needless
 from ..progress import SILENT, Progress
 from ..settings import MAX_ZONES, Rules, Search
 from ..text import tr
+from .itinerary import many_trips, one_trip, timed
 from .postman import BUDGETS, Budget, Tour, solve_postman
-from .problem import Walk
 from .route import Route
 from .stops import Day, Stops
-from .tours import circuits, straighten, turn_prices
-from .trips import Itinerary, with_trips
+from .tours import straighten, turn_prices
 from .verify import Orders, verify
 from .work import Work
 from .zone_problem import ZoneProblem, zone_problem
 
-_ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
-_ORDERS_TRIED = 16  # of driving the same streets, to find cheap moments to unload
+ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
 
 
 class Router:
@@ -77,7 +76,8 @@ class Router:
         graph = graph.with_states(core)
         duty = np.where(self.collectable[graph.arc // 2], work.duties(graph.arc), -1)
         graph, needed = without_needless(graph, reluctance, duty, worth)
-        self._forbidden = {*barred, *(drive for drive in disliked if drive[-2:] not in needed)}
+        forbidden = {*barred, *(drive for drive in disliked if drive[-2:] not in needed)}
+        self._loop_orders = Orders(forbidden, max(map(len, forbidden), default=0))
         self.graph = work.priced(graph)
         self.stops = Stops(network, self.graph, rules)
 
@@ -125,22 +125,17 @@ class Router:
 
         A route of much the same streets, given as ``like``, makes the search faster.
         """
-        own, day = self._own(streets)
-        problem = zone_problem(self.graph, self.work, own, day, progress, exact=True)
-        file = search.model_folder and search.model_folder / f"zone_{zone}.lp"
-        hints = problem.local(like.hints if like else ())
-        tour = solve_postman(problem.postman, search, progress, hints=hints, model_file=file)
-        graph, task = problem.postman.graph, problem.postman.task
-        tour = replace(tour, walk=straighten(graph, task, tour.walk, turn_prices(graph)))
-        route = self._finish(zone, streets, problem, tour, day, progress)
+        problem = self._problem(self.graph, streets, progress, exact=True)
+        route, tour = self._solve(zone, streets, problem, search, None, like, progress)
+        if route.unload.sum() > 1 or (problem.day and not self.work.cost_is_length):
+            return route
         if self.work.cost_is_length:
-            bound_m = tour.bound - problem.postman.fixed_cost + (day.way_home[1] if day else 0)
-        elif day is None:
-            bound_m = self._length_bound_m(own, search, progress)
-        else:
-            return route
-        if route.unload.sum() > 1:
-            return route
+            home_m = problem.day.way_home[1] if problem.day else 0
+            bound_m = tour.bound - problem.postman.fixed_cost + home_m
+        else:  # the route was chosen for its time, so its length needs a bound of its own
+            problem = self._problem(self._by_length, streets, progress, exact=True)
+            budget = replace(BUDGETS[search.effort], dives=0, integer_columns=0)
+            bound_m = solve_postman(problem.postman, search, progress, budget=budget).bound
         return replace(route, bound_km=min(bound_m / 1000, route.length_km))
 
     def draft(
@@ -152,15 +147,12 @@ class Router:
         like: Route | None = None,
     ) -> Route:
         """Return a verified route sooner, by keeping near the zone and proving no bound."""
-        own, day = self._own(streets)
-        problem = zone_problem(self.graph, self.work, own, day, progress, exact=False)
-        hints = problem.local(like.hints if like else ())
-        tour = solve_postman(problem.postman, Search(), progress, budget=budget, hints=hints)
-        return self._finish(zone, streets, problem, tour, day, progress)
+        problem = self._problem(self.graph, streets, progress, exact=False)
+        return self._solve(zone, streets, problem, Search(), budget, like, progress)[0]
 
     def tour_min(self, streets: Ints, progress: Progress = SILENT) -> float:
         """Return the time of a very fast tour, a few per cent longer than the shortest."""
-        return self.draft(0, streets, _ROUGH, progress).time_min
+        return self.draft(0, streets, ROUGH, progress).time_min
 
     def errands_min(self, streets: Ints) -> float:
         """Estimate the time that these streets' truck spends on the depot and the tip."""
@@ -177,108 +169,75 @@ class Router:
         capacity_kg = self.rules.capacity_kg or np.inf
         return max(1, int(np.ceil(self.load_kg[streets].sum() / capacity_kg - 1e-9)))
 
-    def _own(self, streets: Ints) -> tuple[Bools, Day | None]:
-        chosen = np.zeros(len(self.network), dtype=bool)
-        chosen[streets] = True
-        own = (chosen & self.collectable)[self.graph.arc // 2]
-        if not own.any():
-            raise InputError(tr("The zone has no street that a truck can collect."))
-        if self.stops.loops:
-            return own, None
-        return own, self.stops.day(np.flatnonzero(own), self.trips(streets))[0]
-
     @cached_property
-    def _by_length(self):
+    def _by_length(self) -> TurnGraph:
         graph = self.graph
         return replace(graph, cost=self.arcs.length_m[graph.arc], turn_cost=0 * graph.turn_cost)
 
-    def _length_bound_m(self, own: Bools, search: Search, progress: Progress) -> float:
-        """Bound a route's length, where the route was chosen for its time."""
-        problem = zone_problem(self._by_length, self.work, own, None, progress, exact=True)
-        budget = replace(BUDGETS[search.effort], dives=1, integer_columns=0)
-        return solve_postman(problem.postman, search, progress, budget=budget).bound
+    def _problem(
+        self, graph: TurnGraph, streets: Ints, progress: Progress, *, exact: bool
+    ) -> ZoneProblem:
+        chosen = np.bincount(streets, minlength=len(self.network)) > 0
+        own = (chosen & self.collectable)[graph.arc // 2]
+        if not own.any():
+            raise InputError(tr("The zone has no street that a truck can collect."))
+        day = (
+            None
+            if self.stops.loops
+            else self.stops.day(np.flatnonzero(own), self.trips(streets))[0]
+        )
+        return zone_problem(graph, self.work, own, day, progress, exact=exact)
 
-    def _finish(
+    def _solve(
         self,
         zone: int,
         streets: Ints,
         problem: ZoneProblem,
-        tour: Tour,
-        day: Day | None,
+        search: Search,
+        budget: Budget | None,
+        like: Route | None,
         progress: Progress,
-    ) -> Route:
-        itinerary = self._itinerary(problem, tour.walk, day)
+    ) -> tuple[Route, Tour]:
+        """Return the best route known, which may be ``like`` itself, and the search's tour."""
+        streets, postman = np.unique(streets[self.collectable[streets]]), problem.postman
+        known = like if like and like.collects(streets) else None
+        rival = np.inf
+        if known and not problem.day:
+            passing_min = known.time_min - self.collect_min[streets].sum()
+            rival = passing_min * self.work.metres_per_min + postman.least_cost
+        tour = solve_postman(
+            postman,
+            search,
+            progress,
+            budget=budget,
+            hints=problem.local(like.hints if like else ()),
+            rival=rival,
+            model_file=search.model_folder and search.model_folder / f"zone_{zone}.lp",
+        )
+        walk = straighten(postman.graph, postman.task, tour.walk, turn_prices(postman.graph))
         if self.trips(streets) > 1:
-            itinerary = self._with_best_trips(problem, tour.walk, day, progress)
-        route = self._timed(zone, itinerary, loop=day is None)
+            itinerary = many_trips(problem, walk, self.work, self.stops.tips, progress)
+        else:
+            itinerary = one_trip(problem, walk)
+        arc = self.graph.arc[itinerary.state]
+        route = timed(zone, arc, itinerary, self.arcs, self.work, loop=not problem.day)
+        if known and known.time_min < route.time_min:
+            route = known
+        verify(self.network, route, streets, self._orders(problem.day))
         hints = [problem.junction[junctions] for junctions in tour.hints]
-        route = replace(route, timed_out=tour.timed_out, hints=hints)
-        orders = Orders(self._forbidden, capacity_kg=self.rules.capacity_kg)
-        if day:
-            last = day.home or day.tip
-            orders = replace(
-                orders,
-                loop=False,
-                origin=day.origin.junction if day.origin else None,
-                finish=last.junction if last else None,
-                tips=[tip.junction for tip in self.stops.tips],
-            )
-        verify(self.network, route, np.unique(streets[self.collectable[streets]]), orders)
-        return route
+        return replace(route, zone=zone, timed_out=tour.timed_out, hints=hints), tour
 
-    def _itinerary(self, problem: ZoneProblem, walk: Walk, day: Day | None) -> Itinerary:
-        state, collect = problem.real(walk)
-        home = day.way_home[0] if day else []
-        unload = np.zeros(len(state) + len(home), dtype=bool)
-        unload[len(state) - 1] = bool(day and day.tip)
-        collect = np.append(collect, np.zeros(len(home), dtype=bool))
-        return Itinerary(np.append(state, home).astype(int), collect, unload)
-
-    def _with_best_trips(
-        self, problem: ZoneProblem, walk: Walk, day: Day | None, progress: Progress
-    ) -> Itinerary:
-        graph, noise = problem.postman.graph, np.random.default_rng(0)
-        drives = np.bincount(walk, minlength=len(graph))
-        others = (circuits(graph, drives, turn_prices(graph, noise)) for _ in range(_ORDERS_TRIED))
-        options = []
-        for order in [walk, *(walks[0] for walks in others if len(walks) == 1)]:
-            progress.check()
-            plain = self._itinerary(problem, order, day)
-            street = self.graph.arc[plain.state] // 2
-            itinerary, cost = with_trips(
-                self.graph,
-                plain,
-                self.load_kg[street] / self.network.sides[street],
-                self.rules.capacity_kg,
-                self.stops.tips,
-                self.rules.unload_min * self.work.metres_per_min,
-            )
-            options.append((round(cost + problem.postman.cost(order)), itinerary))
-        return min(options, key=lambda option: option[0])[1]
-
-    def _timed(self, zone: int, itinerary: Itinerary, *, loop: bool) -> Route:
-        arc, collect, unload = self.graph.arc[itinerary.state], itinerary.collect, itinerary.unload
-        street, following = arc // 2, np.roll(arc, -1)
-        sides = self.network.sides[street]
-        driving = np.where(collect, self.collect_min[street] / sides, self.pass_min[street])
-        turning = self.work.delay_min(arc, following, self.arcs.bend_rad(arc, following))
-        turning[-1] *= loop
-        waiting = np.where(unload, self.rules.unload_min, turning)
-        end_min = np.cumsum(driving + waiting) - waiting
-        loaded_kg = np.cumsum(collect * self.load_kg[street] / sides)
-        tipped_kg = np.maximum.accumulate(np.append(0, (loaded_kg * unload)[:-1]))
-        return Route(
-            zone=zone,
-            street=street,
-            forward=arc % 2 == 0,
-            collect=collect,
-            length_m=self.network.length_m[street],
-            start_min=np.maximum(end_min - driving, 0),
-            end_min=end_min,
-            load_kg=loaded_kg - tipped_kg,
-            unload=unload,
-            time_min=float(end_min[-1] + waiting[-1]),
-            bound_km=None,
+    def _orders(self, day: Day | None) -> Orders:
+        if day is None:
+            return self._loop_orders
+        last = day.home or day.tip
+        return replace(
+            self._loop_orders,
+            loop=False,
+            origin=day.origin.junction if day.origin else None,
+            finish=last.junction if last else None,
+            tips=[tip.junction for tip in self.stops.tips],
+            capacity_kg=self.rules.capacity_kg,
         )
 
 

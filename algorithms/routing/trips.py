@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..network.graph import TurnGraph
 from .stops import Stop
+from .work import Work
 
-SPARE_KG = 1e-6  # so that rounding does not overfill a truck that is exactly full
+_SPARE_KG = 1e-6  # so that rounding does not overfill a truck that is exactly full
 
 
 @dataclass(frozen=True)
@@ -23,22 +23,18 @@ class Itinerary:
     unload: Bools
 
 
-def with_trips(
-    graph: TurnGraph,
-    plain: Itinerary,
-    step_kg: Floats,
-    capacity_kg: float,
-    tips: Sequence[Stop],
-    unload_cost: float,
-) -> tuple[Itinerary, float]:
+def with_trips(plain: Itinerary, work: Work, tips: Sequence[Stop]) -> tuple[Itinerary, float]:
     """Break the drive for the tip wherever needed, and return it with the cost that this adds."""
-    served = np.flatnonzero(plain.collect)
+    graph, served = tips[0].graph, np.flatnonzero(plain.collect)
+    street = graph.arc[plain.state[served]] // 2
+    kg = work.load_kg[street] / work.network.sides[street]
+    unloading = work.rules.unload_min * work.metres_per_min
     before, after = plain.state[served[:-1]], plain.state[served[1:]]
     entering = np.asarray(graph.matrix[plain.state[:-1], plain.state[1:]]).ravel()
     direct = np.diff(np.append(0, np.cumsum(entering))[served]) - graph.cost[after]
     detours = np.array([tip.cost_from[before] + tip.cost_to[after] for tip in tips])
     breaks, cost = _cheapest_breaks(
-        step_kg[served], detours.min(axis=0) - direct + unload_cost, capacity_kg
+        kg, detours.min(axis=0) - direct + unloading, work.rules.capacity_kg
     )
 
     state, collect, unload = plain.state.tolist(), plain.collect.tolist(), plain.unload.tolist()
@@ -55,7 +51,7 @@ def with_trips(
 def _cheapest_breaks(kg: Floats, break_cost: Floats, capacity_kg: float) -> tuple[list[int], float]:
     """Return after which loads to unload, last first, and what that costs."""
     so_far = np.append(0, np.cumsum(kg))
-    earliest = np.searchsorted(so_far, so_far - capacity_kg - SPARE_KG)
+    earliest = np.searchsorted(so_far, so_far - capacity_kg - _SPARE_KG)
     best = np.append(0, np.append(break_cost, 0))  # to be empty before each load, and at the end
     previous = np.zeros(len(best), dtype=int)
     for i in range(1, len(best)):

@@ -19,6 +19,7 @@ class Orders:
     """What a route must obey, beyond the directions of the streets."""
 
     forbidden: Collection[Drive] = ()  # restrictions, and needless U-turns and turns off a sweep
+    longest_forbidden: int = 0  # arcs
     loop: bool = True  # its last step turns into its first
     origin: int | None = None  # junctions
     finish: int | None = None
@@ -55,7 +56,7 @@ def _faults(network: Network, route: Route, streets: Ints, orders: Orders) -> It
     ):
         yield tr("it does not collect each kerb of its zone exactly once")
 
-    longest = max(map(len, orders.forbidden), default=0)
+    longest = orders.longest_forbidden
     arcs = [2 * s + (not forward) for s, forward in steps]
     recent: Drive = tuple((arcs * longest)[-longest:]) if orders.loop else ()
     for arc, unloads in zip(arcs, route.unload):

@@ -23,6 +23,7 @@ from .work import Work
 @dataclass(frozen=True)
 class ZoneProblem:
     postman: Postman
+    day: Day | None  # None for a plain loop
     state: Ints  # the whole network's state for each real one here; imaginary ones follow them
     junction: Ints  # the whole network's number for each junction here, ascending
 
@@ -52,7 +53,9 @@ def zone_problem(
     problem = Postman(graph.with_states(keep), *work.tasks(graph.arc[keep], own[keep]))
     if day:
         problem = _with_night(problem, day)
-    return ZoneProblem(problem.renumbered(), np.flatnonzero(keep), np.unique(problem.graph.start))
+    return ZoneProblem(
+        problem.renumbered(), day, np.flatnonzero(keep), np.unique(problem.graph.start)
+    )
 
 
 def _with_night(problem: Postman, day: Day) -> Postman:

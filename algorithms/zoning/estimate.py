@@ -17,7 +17,7 @@ from ..routing.router import Router
 _BLOCKS_PER_END = 0.6  # half a block at best: the junction that mends one is not always the next
 
 
-def repeats(surplus: Ints, two_ways: Ints) -> Ints:
+def repeats(surplus: Ints | int, two_ways: Ints | int) -> Ints:
     """Return the street ends to pass where one-ways out exceed those in by ``surplus``."""
     return np.maximum(abs(surplus) - two_ways, (surplus + two_ways) % 2)
 
@@ -29,7 +29,7 @@ class Estimator:
         self.router = router
         network = router.network
         usable = np.unique(router.graph.arc // 2)
-        spur = _spurs(network, usable)
+        self.spur = spur = _spurs(network, usable)
         there_and_back = (network.oneway == 0) & (spur | (network.sides == 2))
         self.outward: Ints = network.oneway * network.sides  # by street: its surplus at its tail
         self.two_way: Ints = ((network.oneway == 0) & ~there_and_back).astype(int)

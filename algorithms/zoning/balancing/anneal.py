@@ -18,15 +18,16 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...progress import Progress
 from ..estimate import Estimator
+from .drives import Drives
 from .fabric import Fabric
 from .partition import Partition
-from .prices import knots
+from .prices import Prices
+from .trades import keeps_whole, propose
 
-_PULL = 0.06
+_PULL = 0.08
 _MOST_FORCE = 2.0  # blocks per usual street: more would push fingers into the neighbours
+_LEAST_EXCESS = 4.0  # usual streets: up to this excess, the force is not capped
 _PRESSURE_RATE = 0.03
-_BRANCH_SHARE = 0.12  # of the moves: those that take along whatever they cut off
-_NEAR, _FAR = 24, 250  # knots searched to see what a plain move, and such a one, cuts off
 _RECENTRE = 40  # sweeps
 
 
@@ -37,125 +38,114 @@ class Schedule:
     sweeps: int  # over every junction on a border
     heat: tuple[float, float]  # blocks
     stiffness: tuple[float, float]  # blocks per (usual street)²
+    caution: float = 1.0  # see Prices
     moving_price: float = 0.0  # blocks for each street that ends away from home
-    slack: float = 0.0  # a zone this near the mean builds up no pressure
+    slack: float | None = None  # if given, the run only seeks to bring all zones this near the mean
 
 
 class Annealer:
-    """Holds a zoning, and improves it. ``weight`` is what each street adds to its zone's total."""
+    """One run of annealing, on route times or else on the sums of the streets' ``weight``."""
 
     def __init__(
         self,
         fabric: Fabric,
         estimator: Estimator,
-        zone: Ints,
-        fixed: Bools,
-        weight: Floats,
+        drives: Drives,
+        schedule: Schedule,
         *,
-        passing_counts: bool,
-        seed: int,
+        weight: Floats | None,
+        home: Ints,
+        fixed: Bools,
+        rng: np.random.Generator,
     ) -> None:
-        network = fabric.router.network
-        self.partition = Partition(fabric, knots(fabric, estimator), zone, fixed)
-        self._count = int(zone.max()) + 1
-        self._unit = float(weight.mean())
-        self._weight: list[float] = (weight / self._unit).tolist()
-        self._passing = passing_counts / self._unit
-        length_m = network.length_m[fabric.streets]
-        self._xy = network.midpoint_xy[fabric.streets] / np.median(length_m)
-        self._x, self._y = self._xy.T.tolist()
-        self._size = length_m / length_m.mean()
-        self._rng = np.random.default_rng(seed)
-        self._pressure = np.zeros(self._count)
-
-    @property
-    def zone(self) -> Ints:
-        return np.array(self.partition.zone)
-
-    def restore(self, zone: Ints) -> None:
-        for street in np.flatnonzero(zone != self.zone).tolist():
-            self.partition.move([street], self.partition.zone[street], int(zone[street]))
-
-    def run(self, totals: Floats, schedule: Schedule, home: Ints, progress: Progress) -> Floats:
-        """Anneal from zones that have these totals, and return the totals expected after it."""
-        total = totals / self._unit
-        heats, stiffnesses = (
-            np.geomspace(*r, schedule.sweeps) for r in (schedule.heat, schedule.stiffness)
+        network, count = fabric.router.network, len(fabric)
+        passes = len(drives.street) - count
+        self.schedule, self._rng = schedule, rng
+        self.partition = Partition(
+            fabric, drives, Prices(fabric, estimator, drives, schedule.caution)
         )
-        self._home, self._moving_price = home.tolist(), schedule.moving_price
-        for sweep, (heat, stiffness) in enumerate(zip(heats.tolist(), stiffnesses.tolist())):
-            if sweep % _RECENTRE == 0:
-                self._recentre()
-            progress.update(sweep / schedule.sweeps)
-            force = np.clip(2 * stiffness * (total - total.mean()), -_MOST_FORCE, _MOST_FORCE)
-            off = abs(total - total.mean()) * self._unit > schedule.slack
-            self._pressure += _PRESSURE_RATE * force * off
-            self._pressure -= self._pressure.mean()
-            before = (force + self._pressure) / (2 * stiffness)
-            excess = before.tolist()
-            self._sweep(excess, heat, stiffness)
-            total = total + excess - before
+        self._home, self._fixed = home.tolist() + [-1] * passes, fixed.tolist() + [False] * passes
+        own = drives.minutes if weight is None else np.pad(weight, (0, passes))
+        self._unit = float(own[:count].mean())  # a usual street
+        self._weight: list[float] = (own / self._unit).tolist()
+        self._passing = (weight is None) / self._unit
+        xy = network.midpoint_xy[drives.street] / np.median(network.length_m[fabric.streets])
+        size = drives.minutes / drives.minutes[:count].mean()
+        self._xy, self._size = xy[:count], size[:count]
+        self._places: list[list[float]] = np.column_stack([xy, size]).tolist()
+
+    def estimates(self) -> Floats:
+        """Return the zones' totals, as far as their drives tell."""
+        total = np.bincount(self.partition.zone, self._weight)
+        for knot, held in zip(self.partition.knots, self.partition.held):
+            for zone, bits in held.items():
+                total[zone] += self._passing * knot[bits][1]
         return total * self._unit
 
+    def run(self, totals: Floats, pressure: Floats, progress: Progress) -> tuple[Ints, Floats]:
+        """Start from zones with these totals; return the streets' zones and the new pressures."""
+        schedule, total = self.schedule, totals / self._unit
+        slack = (schedule.slack or 0.0) / self._unit
+        heats = np.geomspace(*schedule.heat, schedule.sweeps).tolist()
+        least, best = np.inf, self.partition.street_zones()
+        for sweep, stiffness in enumerate(np.geomspace(*schedule.stiffness, len(heats)).tolist()):
+            if sweep % _RECENTRE == 0:
+                self._recentre()
+            progress.update(sweep / len(heats))
+            off = total - total.mean()
+            beyond = np.maximum(abs(off) - slack, 0)
+            if schedule.slack is not None and beyond @ beyond < least:
+                least, best = beyond @ beyond, self.partition.street_zones()
+                if not least:
+                    break
+            most = max(_MOST_FORCE, 2 * stiffness * _LEAST_EXCESS)
+            force = np.clip(2 * stiffness * off, -most, most)
+            pressure = pressure + _PRESSURE_RATE * force * (beyond > 0)
+            before = (force + pressure - pressure.mean()) / (2 * stiffness)
+            excess = before.tolist()
+            self._sweep(excess, heats[sweep], stiffness)
+            total = total + excess - before
+        return np.array(self.partition.street_zones() if schedule.slack is None else best), pressure
+
     def _recentre(self) -> None:
-        zone, size = self.zone, self._size
+        zone, size = np.array(self.partition.street_zones()), self._size
         mass = np.bincount(zone, size)
         centre = np.column_stack([np.bincount(zone, size * axis) / mass for axis in self._xy.T])
         squares = np.bincount(zone, size * ((self._xy - centre[zone]) ** 2).sum(axis=1)) / mass
         self._centres = np.column_stack([centre, _PULL / np.sqrt(squares + 1)]).tolist()
 
     def _sweep(self, excess: list[float], heat: float, stiffness: float) -> None:
-        partition = self.partition
-        zone, fixed, links, runs = partition.zone, partition.fixed, partition.links, partition.run
-        weight, xs, ys, home = self._weight, self._x, self._y, self._home
-        centres, passing, moving_price = self._centres, self._passing, self._moving_price
+        partition, moving_price = self.partition, self.schedule.moving_price
+        zone, fixed, home = partition.zone, self._fixed, self._home
+        weight, places, centres, passing = self._weight, self._places, self._centres, self._passing
 
-        border = self._rng.permutation(np.fromiter(partition.border, int)).tolist()
+        border = self._rng.permutation(sorted(partition.border)).tolist()
         picks, kinds = self._rng.random((2, len(border))).tolist()
         allowances = self._rng.exponential(heat, len(border)).tolist()
         for knot, pick, kind, allowance in zip(border, picks, kinds, allowances):
-            here, zones = links[knot], list(partition.held[knot])
-            if len(zones) < 2:
+            move = propose(partition, knot, pick, kind)
+            if move is None:
                 continue
-            pick *= len(here)
-            street = here[int(pick)][0]
-            source = zone[street]
-            zones.remove(source)
-            target = zones[int(pick % 1 * len(zones))]
-            streets: list[int] | None = runs[street]
-            if kind > 0.75 or kind < _BRANCH_SHARE / 2:
-                streets = list(
-                    {s: 0 for first, _ in here if zone[first] == source for s in runs[first]}
-                )
-            if len(runs[street]) > 1 or len(streets) > len(here):
-                streets = [s for s in streets if zone[s] == source]
-            if kind < _BRANCH_SHARE:
-                streets = partition.with_cut_off(streets, source, _FAR)
-                if streets is None:
-                    continue
-
-            price, gives, takes = partition.change(streets, source, target)
-            gives, takes = gives * passing, takes * passing
-            (ax, ay, a_pull), (bx, by, b_pull) = centres[source], centres[target]
-            for s in streets:
-                if fixed[s]:
+            drives, unchecked, a, b = move
+            price, a_gains, b_gains = partition.change(drives, a, b)
+            a_gains, b_gains = a_gains * passing, b_gains * passing
+            (ax, ay, a_pull), (bx, by, b_pull) = centres[a], centres[b]
+            for drive in drives:
+                if fixed[drive]:
                     break
-                x, y, w = xs[s], ys[s], weight[s]
-                gives -= w
-                takes += w
-                price += w * (
-                    b_pull * ((x - bx) ** 2 + (y - by) ** 2)
-                    - a_pull * ((x - ax) ** 2 + (y - ay) ** 2)
+                x, y, size = places[drive]
+                way = 1 if zone[drive] == a else -1
+                a_gains -= way * weight[drive]
+                b_gains += way * weight[drive]
+                further = b_pull * ((x - bx) ** 2 + (y - by) ** 2)
+                further -= a_pull * ((x - ax) ** 2 + (y - ay) ** 2)
+                price += way * (
+                    size * further + moving_price * ((home[drive] == a) - (home[drive] == b))
                 )
-                price += moving_price * ((home[s] == source) - (home[s] == target))
             else:
-                price += stiffness * (
-                    gives * (gives + 2 * excess[source]) + takes * (takes + 2 * excess[target])
-                )
-                if price < allowance and (
-                    kind < _BRANCH_SHARE
-                    or partition.with_cut_off(streets, source, _NEAR) == streets
-                ):
-                    partition.move(streets, source, target)
-                    excess[source] += gives
-                    excess[target] += takes
+                price += stiffness * a_gains * (a_gains + 2 * excess[a])
+                price += stiffness * b_gains * (b_gains + 2 * excess[b])
+                if price < allowance and keeps_whole(partition, unchecked, a):
+                    partition.trade(drives, a, b)
+                    excess[a] += a_gains
+                    excess[b] += b_gains

@@ -26,9 +26,9 @@ class Fabric:
         self.streets: Ints = np.flatnonzero(router.collectable)  # their indices in the network
         self.junction: Ints = np.column_stack([network.tail, network.head])[self.streets]
         pins = self._pins(zoning[self.streets])
-        knots = components(network.junction_count, pins[:, 0], pins[:, 1])[self.junction]
-        self.knot: Ints = np.unique(knots, return_inverse=True)[1].reshape(-1, 2)  # by street, end
-        self.knot_count = int(self.knot.max()) + 1
+        self.knot_at: Ints = components(network.junction_count, pins[:, 0], pins[:, 1])
+        self.knot: Ints = self.knot_at[self.junction]  # by street and end
+        self.knot_count = int(self.knot_at.max()) + 1
         self.run: Ints = self._runs()  # streets with the same number stay in one zone
 
     def __len__(self) -> int:

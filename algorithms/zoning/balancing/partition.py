@@ -1,105 +1,81 @@
-"""A zoning that is cheap to change one street at a time. Plain lists, as it is the hot spot."""
+"""A zoning that is cheap to change a few drives at a time. Plain lists, as it is the hot spot."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 
-from ...arrays import Bools, Ints
+import numpy as np
+
+from .drives import Drives
 from .fabric import Fabric
-from .prices import Knot
+from .prices import Knot, Prices
 
 
 class Partition:
-    """Each street's zone, counted from 0, and what each zone holds at each knot."""
+    """Each drive's zone, and what each zone holds at each knot."""
 
-    def __init__(self, fabric: Fabric, knots: list[Knot], zone: Ints, fixed: Bools) -> None:
-        self.knots = knots
-        self.zone: list[int] = zone.tolist()
-        self.fixed: list[bool] = fixed.tolist()
-        self.knot: list[int] = fabric.knot.ravel().tolist()  # this and the next: by street end
-        self.bit = [0] * len(self.knot)
-        self.held: list[dict[int, int]] = [{} for _ in knots]  # zone: its ends there, as bits
-        for knot, held in zip(knots, self.held):
-            for i, end in enumerate(knot.ends):
-                self.bit[end] = 1 << i
-                held[self.zone[end // 2]] = held.get(self.zone[end // 2], 0) | 1 << i
+    def __init__(self, fabric: Fabric, drives: Drives, prices: Prices) -> None:
+        network = fabric.router.network
+        self.street_count = len(fabric)  # the drives after these are passes
+        self.zone: list[int] = drives.zone.tolist()
+        ends = np.column_stack([network.tail, network.head])[drives.street].ravel()
+        names, knot_of = np.unique(fabric.knot_at[ends], return_inverse=True)
+        self.knot: list[int] = knot_of.tolist()  # by end
+        self.knots = [Knot(prices) for _ in names]
+        self.held: list[dict[int, int]] = [{} for _ in names]  # zone: its ends there, as bits
+        self.touches: list[dict[int, int]] = [{} for _ in self.zone]  # by drive. knot: its bits
+        self.links: list[list[tuple[int, int]]] = [[] for _ in names]  # streets, and where to
+        for end, knot in enumerate(self.knot):
+            drive, bit = end // 2, 1 << len(self.knots[knot].ends)
+            self.knots[knot].ends.append(end)
+            self.held[knot][self.zone[drive]] = self.held[knot].get(self.zone[drive], 0) | bit
+            self.touches[drive][knot] = self.touches[drive].get(knot, 0) | bit
+            if drive < self.street_count:
+                self.links[knot].append((drive, self.knot[end ^ 1]))
         self.border = {knot for knot, held in enumerate(self.held) if len(held) > 1}
-        self.links = [[(end // 2, self.knot[end ^ 1]) for end in knot.ends] for knot in knots]
-        runs = defaultdict(list)
+
+        runs, passes = defaultdict(list), defaultdict(list)
         for street, run in enumerate(fabric.run.tolist()):
             runs[run].append(street)
-        self.run: list[list[int]] = [runs[run] for run in fabric.run.tolist()]
+        for drive in range(self.street_count, len(self.zone)):
+            passes[drives.street[drive]].append(drive)
+        self.run: list[list[int]] = [runs[run] for run in fabric.run.tolist()]  # by street
+        self.passes: list[list[int]] = [passes.get(street, []) for street in fabric.streets]
 
-    def change(self, streets: list[int], source: int, target: int) -> tuple[float, float, float]:
-        """Return what a move would add to the price, and to each zone's minutes of passing."""
-        moving: dict[int, int] = {}
-        for street in streets:
-            for end in (2 * street, 2 * street + 1):
-                moving[self.knot[end]] = moving.get(self.knot[end], 0) | self.bit[end]
-        price = source_min = target_min = 0.0
+    def street_zones(self) -> list[int]:
+        return self.zone[: self.street_count]
+
+    def change(self, drives: list[int], a: int, b: int) -> tuple[float, float, float]:
+        """Return what ``trade`` would add to the price, and to each zone's minutes of passing."""
+        moving = self.touches[drives[0]]
+        if len(drives) > 1:
+            moving = {}
+            for drive in drives:
+                for knot, bits in self.touches[drive].items():
+                    moving[knot] = moving.get(knot, 0) | bits
+        price = a_min = b_min = 0.0
         for knot, bits in moving.items():
             table, held = self.knots[knot], self.held[knot]
-            gives, takes = held[source], held.get(target, 0)
-            (a, a_min), (b, b_min) = table[gives], table[gives ^ bits]
-            (c, c_min), (d, d_min) = table[takes], table[takes | bits]
-            price += b - a + d - c
-            source_min += b_min - a_min
-            target_min += d_min - c_min
-        return price, source_min, target_min
+            first, second = held.get(a, 0), held.get(b, 0)
+            (p, p_min), (q, q_min) = table[first], table[first ^ bits]
+            (r, r_min), (s, s_min) = table[second], table[second ^ bits]
+            price += q - p + s - r
+            a_min += q_min - p_min
+            b_min += s_min - r_min
+        return price, a_min, b_min
 
-    def move(self, streets: list[int], source: int, target: int) -> None:
-        for street in streets:
-            self.zone[street] = target
-            for end in (2 * street, 2 * street + 1):
-                knot, bit = self.knot[end], self.bit[end]
+    def trade(self, drives: list[int], a: int, b: int) -> None:
+        """Move each of these drives from whichever of the two zones has it to the other."""
+        for drive in drives:
+            source = self.zone[drive]
+            target = self.zone[drive] = a + b - source
+            for knot, bits in self.touches[drive].items():
                 held = self.held[knot]
-                held[target] = held.get(target, 0) | bit
-                held[source] ^= bit
+                held[target] = held.get(target, 0) | bits
+                held[source] ^= bits
                 if not held[source]:
                     del held[source]
                 if len(held) > 1:
                     self.border.add(knot)
                 else:
                     self.border.discard(knot)
-
-    def with_cut_off(self, streets: list[int], source: int, reach: int) -> list[int] | None:
-        """Return these streets and all that their zone would lose touch with by giving them up.
-
-        Returns None where that cannot be told within ``reach`` knots, or would empty the zone.
-        """
-        gone, zone = set(streets), self.zone
-        ends = dict.fromkeys(self.knot[2 * street + i] for street in streets for i in (0, 1))
-        loose = [
-            k for k in ends if any(zone[s] == source and s not in gone for s, _ in self.links[k])
-        ]
-        if not loose:
-            return None
-        root, lost = loose[0], set[int]()
-        for other in loose[1:]:
-            if other not in lost:
-                side = self._smaller_side(root, other, source, gone, reach)
-                if side is None:
-                    return None
-                lost |= side
-                if root in side:
-                    root = other
-        more = {s for knot in lost for s, _ in self.links[knot] if zone[s] == source} - gone
-        return streets + sorted(more)
-
-    def _smaller_side(
-        self, a: int, b: int, source: int, gone: set[int], reach: int
-    ) -> set[int] | None:
-        """Search from two knots in turn. Return the side that runs out, or none if they meet."""
-        zone, links = self.zone, self.links
-        queue, seen, other_queue, other_seen = [a], {a}, [b], {b}
-        for step in range(2 * reach):
-            if step // 2 == len(queue):
-                return seen
-            for street, knot in links[queue[step // 2]]:
-                if zone[street] == source and knot not in seen and street not in gone:
-                    if knot in other_seen:
-                        return set()
-                    seen.add(knot)
-                    queue.append(knot)
-            queue, seen, other_queue, other_seen = other_queue, other_seen, queue, seen
-        return None

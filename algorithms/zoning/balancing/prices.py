@@ -1,4 +1,4 @@
-"""What it costs a zone to hold some of the streets that meet at a junction.
+"""What it costs a zone to hold some of the drives that meet at a junction.
 
 Prices are in *blocks*: the time of passing along the town's usual street.
 """
@@ -6,57 +6,62 @@ Prices are in *blocks*: the time of passing along the town's usual street.
 from __future__ import annotations
 
 from itertools import combinations
+from math import cos
 
 import numpy as np
 
 from ...network.arcs import STRAIGHT_RAD
-from ..estimate import Estimator
+from ..estimate import Estimator, repeats
+from .drives import Drives
 from .fabric import Fabric
 
-SHARING = 0.55  # for each zone at a junction: keeps borders short, so on rivers and railways
+_MENDING = 1.6  # a drive left unmatched at a border has further to go than one inside a zone
+_SHARING = 0.35  # for each zone at a border: keeps borders short, so on rivers and railways
 _ON_AN_AVENUE = 0.6  # the share of that price where the border follows an avenue
-_BREAK = 0.15  # where a street changes zone as it runs straight on: against chequered borders
+_BREAK = 0.12  # where a street changes zone as it runs straight on: against chequered borders
 _AVENUES = frozenset({"trunk", "primary", "secondary"})
 
 
-class Knot(dict[int, tuple[float, float]]):
-    """Maps a set of a knot's street ends, as bits, to its price and to its minutes of passing.
+class Prices:
+    """Prices any set of the ends of drives at a knot. An end is ``2 * drive``, plus 1 for a head."""
 
-    Filled as it is asked, since only the knots near borders ever are.
-    """
+    def __init__(
+        self, fabric: Fabric, estimator: Estimator, drives: Drives, caution: float
+    ) -> None:
+        """``caution`` multiplies the price of unmatched drives, whose true cost is uncertain."""
+        network, own = fabric.router.network, fabric.streets
+        self._block_min = float(np.median(fabric.router.pass_min[own])) / caution
+        junction = np.column_stack([network.tail, network.head])[drives.street].ravel()
+        self._repeat_min = (_MENDING * estimator.repeat_min[junction]).tolist()  # all these: by end
+        self._outward = np.column_stack([drives.outward, -drives.outward]).ravel().tolist()
+        self._two_way = np.repeat(drives.two_way, 2).tolist()
+        self._heading = network.outward_rad[own].ravel().tolist()
+        self._avenue = [network.streets[s].category in _AVENUES for s in own for _ in range(2)]
 
-    def __init__(self, fabric: Fabric, estimator: Estimator, block_min: float) -> None:
-        super().__init__({0: (0.0, 0.0)})
-        self.ends: list[int] = []  # 2 * street, plus 1 for its head
-        self._fabric, self._estimator, self._block_min = fabric, estimator, block_min
-
-    def __missing__(self, bits: int) -> tuple[float, float]:
-        estimator, network = self._estimator, self._fabric.router.network
-        ends = [(int(self._fabric.streets[end // 2]), end % 2) for end in self.ends]
-        held = [bool(bits >> i & 1) for i in range(len(ends))]
-        own = [end for end, holds in zip(ends, held) if holds]
-        surplus = sum(estimator.outward[s] * (-1 if head else 1) for s, head in own)
-        two_ways = sum(estimator.two_way[s] for s, _ in own)
-        repeats = max(abs(surplus) - two_ways, (surplus + two_ways) % 2)
-        minutes = float(repeats * estimator.repeat_min[self._fabric.junction.flat[self.ends[0]]])
-
-        breaks = sum(
-            held[i] != held[j]
-            and np.cos(network.outward_rad[ends[i]] - network.outward_rad[ends[j]])
-            < -np.cos(STRAIGHT_RAD)
-            for i, j in combinations(range(len(ends)), 2)
-        )
-        avenue = [network.streets[s].category in _AVENUES for s, _ in ends]
-        along_avenue = any(avenue) and len({h for h, a in zip(held, avenue) if a}) == 1
-        sharing = 0.0 if all(held) else SHARING * (_ON_AN_AVENUE if along_avenue else 1) / 2
-        price = minutes / self._block_min + sharing + _BREAK * float(breaks) / 2
-        self[bits] = price, minutes
+    def of(self, ends: list[int], bits: int) -> tuple[float, float]:
+        """Return the price of holding the ends whose bits are set, and its minutes of passing."""
+        held = {end for i, end in enumerate(ends) if bits >> i & 1}
+        surplus, two_ways = (sum(of[end] for end in held) for of in (self._outward, self._two_way))
+        minutes = float(repeats(surplus, two_ways)) * self._repeat_min[ends[0]]
+        price = minutes / self._block_min
+        streets = [end for end in ends if end < len(self._heading)]
+        if 0 < len(held.intersection(streets)) < len(streets):
+            whole_avenue = len({end in held for end in streets if self._avenue[end]}) == 1
+            price += _SHARING * (_ON_AN_AVENUE if whole_avenue else 1)
+            for a, b in combinations(streets, 2):
+                straight = cos(self._heading[a] - self._heading[b]) < -cos(STRAIGHT_RAD)
+                price += _BREAK * (straight and (a in held) != (b in held))
         return price, minutes
 
 
-def knots(fabric: Fabric, estimator: Estimator) -> list[Knot]:
-    block_min = float(np.median(fabric.router.pass_min[fabric.streets]))
-    found = [Knot(fabric, estimator, block_min) for _ in range(fabric.knot_count)]
-    for end, knot in enumerate(fabric.knot.ravel().tolist()):
-        found[knot].ends.append(end)
-    return found
+class Knot(dict[int, tuple[float, float]]):
+    """One knot's prices by bits, worked out when first asked for, as few ever are."""
+
+    def __init__(self, prices: Prices) -> None:
+        super().__init__()
+        self.prices = prices
+        self.ends: list[int] = []
+
+    def __missing__(self, bits: int) -> tuple[float, float]:
+        self[bits] = self.prices.of(self.ends, bits)
+        return self[bits]

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from ...arrays import Floats
 from ...errors import InputError
 from ...routing.route import Route
@@ -25,7 +29,7 @@ def street_weights(estimator: Estimator, measure: Measure) -> Floats:
     return router.load_kg
 
 
-def total_of(router: Router, route: Route, measure: Measure) -> float:
+def totals_of(router: Router, routes: Sequence[Route], measure: Measure) -> Floats:
     if measure == Measure.LOAD:
-        return float(router.load_kg[route.collected].sum())
-    return route.time_min if measure == Measure.TIME else route.collect_km
+        return np.array([router.load_kg[route.collected].sum() for route in routes])
+    return np.array([r.time_min if measure == Measure.TIME else r.collect_km for r in routes])

@@ -1,0 +1,75 @@
+"""What zones are made of while they are balanced: streets to collect, and streets to pass.
+
+Much passing is needed however the town is divided. When zones trade those passes along with
+their streets, a border costs only what it adds: nothing where each zone's drives in and out of
+every junction still match.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints
+from ...routing.route import Route
+from ..estimate import Estimator
+from .fabric import Fabric
+
+
+@dataclass(frozen=True, eq=False)
+class Drives:
+    """The fabric's streets, in its order, and then the passes."""
+
+    street: Ints  # index in the network
+    zone: Ints  # counted from 0
+    outward: Ints  # its surplus at the street's tail
+    two_way: Ints  # 1 where it may be driven either way
+    minutes: Floats
+
+    @classmethod
+    def of_flow(cls, fabric: Fabric, estimator: Estimator, zone: Ints, by_arc: Floats) -> Drives:
+        """Take the passes of a flow over the whole town, each in the nearest street's zone."""
+        router = fabric.router
+        forward, backward = by_arc.reshape(-1, 2).T
+        count = np.rint(forward + backward - router.collectable * router.network.sides)
+        street = np.repeat(np.arange(len(count)), count.clip(0).astype(int))
+        xy = router.network.midpoint_xy
+        nearest = cKDTree(xy[fabric.streets]).query(xy[street])[1]
+        return cls._of(fabric, estimator, zone, street, zone[nearest], (forward - backward)[street])
+
+    @classmethod
+    def of_routes(
+        cls, fabric: Fabric, estimator: Estimator, zone: Ints, routes: Sequence[Route]
+    ) -> Drives:
+        """Take the passes of each zone's route, but for those to and from a depot or a tip."""
+        parts = []
+        for number, route in enumerate(routes):
+            stretch = route.collect.cumsum()  # the passes after one collected street share a number
+            errands = stretch[route.unload]
+            if not fabric.router.stops.loops:
+                errands = np.append(errands, [0, stretch[-1]])
+            passes = ~route.collect & ~np.isin(stretch, errands)
+            local = np.unique(route.street, return_inverse=True)[1]
+            net = np.bincount(local, 2.0 * route.forward - 1)[local]
+            parts.append((route.street[passes], np.full(passes.sum(), number), net[passes]))
+        return cls._of(fabric, estimator, zone, *map(np.concatenate, zip(*parts)))
+
+    @classmethod
+    def _of(
+        cls, fabric: Fabric, estimator: Estimator, zone: Ints, passed: Ints, by: Ints, net: Floats
+    ) -> Drives:
+        """``net`` is how many more drives go along each passed street than against it."""
+        own, kept = fabric.streets, ~estimator.spur[passed]  # a spur's time holds its way back
+        passed, by, net = passed[kept], by[kept], net[kept]
+        oneway = fabric.router.network.oneway[passed]
+        outward = np.where(oneway != 0, oneway, np.sign(net) * (abs(net) > 1.5)).astype(int)
+        return cls(
+            street=np.append(own, passed),
+            zone=np.append(zone, by),
+            outward=np.append(estimator.outward[own], outward),
+            two_way=np.append(estimator.two_way[own], outward == 0),
+            minutes=np.append(estimator.street_min[own], fabric.router.pass_min[passed]),
+        )

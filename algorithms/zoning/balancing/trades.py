@@ -1,0 +1,99 @@
+"""The trades that annealing tries between two zones, and the rule that zones stay whole."""
+
+from __future__ import annotations
+
+from .partition import Partition
+
+_BRANCH_SHARE = 0.1  # of the trades: those that take along whatever they cut off
+_JUNCTION_SHARE = 0.25  # those of all that a zone collects at the junction
+_WITH_PASSES, _FOR_A_PASS = 0.6, 0.25  # shares again
+_NEAR, _FAR = 24, 250  # knots searched to see what a plain trade, and a branch, cuts off
+
+# Its drives; those streets among them that may yet prove to break their zone; and the zones
+# that give and take streets.
+Trade = tuple[list[int], list[int], int, int]
+
+
+def propose(partition: Partition, knot: int, pick: float, kind: float) -> Trade | None:
+    """Draw a trade at a knot, from two uniform random numbers."""
+    zone, ends, links = partition.zone, partition.knots[knot].ends, partition.links[knot]
+    pick *= len(ends)
+    drive = ends[int(pick)] >> 1
+    a, is_pass = zone[drive], drive >= partition.street_count
+    if is_pass:
+        others = [other for other in partition.held[knot] if other != a]
+    else:
+        others = [zone[street] for street, _ in links if zone[street] != a]
+    if not others:
+        return None
+    pick = pick % 1 * len(others)
+    b, variant = others[int(pick)], pick % 1
+    if is_pass:
+        return [drive], [], a, b
+
+    streets = partition.run[drive]
+    if kind > 1 - _JUNCTION_SHARE or kind < _BRANCH_SHARE / 2:
+        streets = list({s: 0 for here, _ in links if zone[here] == a for s in partition.run[here]})
+    if len(streets) > 1:  # locks can part a run
+        streets = [street for street in streets if zone[street] == a]
+    unchecked = streets
+    if kind < _BRANCH_SHARE:
+        streets, unchecked = _with_cut_off(partition, streets, a, _FAR) or [], []
+        if not streets:
+            return None
+    passes = []
+    if variant < _WITH_PASSES:
+        passes = [p for street in streets for p in partition.passes[street] if zone[p] == a]
+    elif variant < _WITH_PASSES + _FOR_A_PASS:  # both trucks drive just as before
+        passes = [p for p in partition.passes[drive] if zone[p] == b][:1]
+    return streets + passes, unchecked, a, b
+
+
+def keeps_whole(partition: Partition, streets: list[int], source: int) -> bool:
+    return not streets or _with_cut_off(partition, streets, source, _NEAR) == streets
+
+
+def _with_cut_off(
+    partition: Partition, streets: list[int], source: int, reach: int
+) -> list[int] | None:
+    """Return these streets and all that their zone would lose touch with by giving them up.
+
+    Returns None where that cannot be told within ``reach`` knots, or would empty the zone.
+    """
+    gone, zone = set(streets), partition.zone
+    ends = dict.fromkeys(partition.knot[2 * street + i] for street in streets for i in (0, 1))
+    loose = [
+        k for k in ends if any(zone[s] == source and s not in gone for s, _ in partition.links[k])
+    ]
+    if not loose:
+        return None
+    root, lost = loose[0], set[int]()
+    for other in loose[1:]:
+        if other not in lost:
+            side = _smaller_side(partition, root, other, source, gone, reach)
+            if side is None:
+                return None
+            lost |= side
+            if root in side:
+                root = other
+    more = {s for knot in lost for s, _ in partition.links[knot] if zone[s] == source} - gone
+    return streets + sorted(more)
+
+
+def _smaller_side(
+    partition: Partition, a: int, b: int, source: int, gone: set[int], reach: int
+) -> set[int] | None:
+    """Search from two knots in turn. Return the side that runs out, or none if they meet."""
+    zone, links = partition.zone, partition.links
+    queue, seen, other_queue, other_seen = [a], {a}, [b], {b}
+    for step in range(2 * reach):
+        if step // 2 == len(queue):
+            return seen
+        for street, knot in links[queue[step // 2]]:
+            if zone[street] == source and knot not in seen and street not in gone:
+                if knot in other_seen:
+                    return set()
+                seen.add(knot)
+                queue.append(knot)
+        queue, seen, other_queue, other_seen = other_queue, other_seen, queue, seen
+    return None
