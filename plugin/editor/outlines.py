@@ -39,7 +39,7 @@ class Outlines(QObject):
     """
 
     changed = pyqtSignal()
-    outdated = pyqtSignal()  # the zones differ, for the first time, from those it started with
+    outdated = pyqtSignal()  # the zones have changed
     failed = pyqtSignal(str)
 
     def __init__(self, session: Session) -> None:
@@ -129,9 +129,8 @@ class Outlines(QObject):
             self._on_edit()
 
     def _mark_edited(self) -> None:
-        if not self._is_edited:
-            self._is_edited = True
-            self.outdated.emit()
+        self._is_edited = True
+        self.outdated.emit()
 
     def _belongs(self, layer: QgsVectorLayer) -> bool:
         """Know this plan's zones layer from another's by the length of each zone."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsDefaultValue,
@@ -42,14 +44,14 @@ def show(layer: QgsVectorLayer) -> None:
         node.setItemVisibilityCheckedParentRecursive(True)
 
 
-def hide_routes() -> list[str]:
-    """Untick the routes and steps on the map, and return their names."""
+def hide_routes(spared: Container[str]) -> list[QgsVectorLayer]:
+    """Untick and return the routes and steps on the map, apart from those with these ids."""
     hidden = []
     for layer in (*layers_with(f.ZONE, f.PASS_KM), *layers_with(f.ZONE, f.SEQ, f.ACTION)):
         node = _node(layer)
-        if node is not None and node.isVisible() and layer.isSpatial():
+        if node is not None and node.isVisible() and layer.id() not in spared:
             node.setItemVisibilityChecked(False)
-            hidden.append(layer.name())
+            hidden.append(layer)
     return hidden
 
 

@@ -51,6 +51,7 @@ class Workbench(QObject):
         self.rebalancing.failed.connect(self._warn)
         for ending in (self.rebalancing.done, self.rebalancing.failed, self.rebalancing.stopped):
             ending.connect(self.stop_rebalancing)
+        self._hidden_once: set[str] = set()  # if ticked again, the user wants to see them
         self._rebalanced_from: tuple[object, ...] = ()
 
     def close(self) -> None:
@@ -200,10 +201,11 @@ class Workbench(QObject):
         write_values(self.layer, title, values)
 
     def _hide_routes(self) -> None:
-        hidden = hide_routes()
+        hidden = hide_routes(spared=self._hidden_once)
+        self._hidden_once.update(layer.id() for layer in hidden)
         if hidden:
             text = tr("Hidden, as they show the routes from before your edits: {layers}.")
-            self.said.emit(text.format(layers=", ".join(hidden)), _INFO)
+            self.said.emit(text.format(layers=", ".join(layer.name() for layer in hidden)), _INFO)
 
     def _warn(self, text: str) -> None:
         self.said.emit(text, _WARNING)

@@ -52,9 +52,11 @@ def test_the_plans_outlines_follow_painting_and_its_routes_are_hidden(planner, p
     assert not others.isEditable()
     assert not project.layerTreeRoot().findLayer(routes).isVisible()
 
+    project.layerTreeRoot().findLayer(routes).setItemVisibilityChecked(True)
     planner.press(planner.panel.undo)
     planner.settle()
     assert zone_at(zones, 250, 0) == [2]
+    assert project.layerTreeRoot().findLayer(routes).isVisible()
 
 
 def test_the_first_estimates_are_the_plans_own_times(planner, project):
