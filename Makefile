@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 RELEASE := trixie
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: demo test lint types test-no-pulp test-debian package bandit bench reference tools
+.PHONY: demo test lint types test-no-pulp test-debian package bandit bench reference translations tools
 
 # Plans the sample town into build/demo, or a real map: make demo OSM=file AREA=file ZONES=9
 demo: tools
@@ -35,6 +35,10 @@ types: tools
 
 reference: tools
 	$(PYTHON) -m tools.reference
+
+# Lists missing and stale translations. ARGS=--update adds blanks and removes the stale.
+translations: tools
+	@$(PYTHON) -m tools.translations $(ARGS)
 
 package:
 	$(SYSTEM_PYTHON) -m tools.package dist

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QMenu, QWidget
 from ..algorithms.errors import WasteZonesError
 from ..algorithms.text import tr
 from .compat import QAction
+from .language import follow_qgis_language
 from .model_copy import open_copy, shipped_models
 from .packages import require_packages
 from .paths import EDITOR_ICON, ICON
@@ -22,6 +23,7 @@ from .sample import load_sample_town
 
 class WasteZonesPlugin:
     def __init__(self, iface: Any) -> None:
+        follow_qgis_language()
         self.iface = iface  # None in qgis_process, which calls initProcessing alone
         self.provider: Provider | None = None
         self.editor: Any = None

@@ -38,6 +38,7 @@ def start_qgis() -> QgsApplication:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QgsApplication([], True)
     application.initQgis()
+    application.setTranslation("en_US")  # the tests and the generated files are in English
     sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
     from processing.core.Processing import Processing
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ...algorithms.errors import InputError
@@ -15,6 +15,7 @@ from ...algorithms.text import tr
 from ..packages import REQUIRED
 from ..paths import ICON, MODELS
 from .base import Algorithm
+from .models import read_model
 
 PROVIDER_ID = "wastezones"
 
@@ -36,9 +37,8 @@ class Provider(QgsProcessingProvider):
         for algorithm in algorithm_classes():
             self.addAlgorithm(algorithm())
         for path in sorted(MODELS.glob("*.model3")):
-            model = QgsProcessingModelAlgorithm()
-            if model.fromFile(str(path)):
-                model.setSourceFilePath(str(path))
+            model = read_model(path)
+            if model is not None:
                 self.addAlgorithm(model)
 
 

@@ -28,6 +28,8 @@ class Profile:
         environment = {
             **os.environ,
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
+            "LANGUAGE": "",
+            "LC_ALL": "C.UTF-8",
             "PATH": f"{Path(sys.base_prefix) / 'bin'}{os.pathsep}{os.defpath}",
             **environment,
         }
@@ -104,6 +106,22 @@ def test_every_algorithm_runs_from_the_zip(from_zip, inputs, tmp_path):
     done = from_zip.call("run", str(tmp_path / "everything.model3"))
     assert done.returncode == 0, done.stdout + done.stderr
     assert [path for path in paths if not Path(path).exists()] == []
+
+
+def test_speaks_the_systems_language(from_zip):
+    listed = from_zip.call("list", LC_ALL="es_AR.UTF-8").stdout
+    assert "wastezones:planzones\tPlanificar zonas" in listed
+    assert "wastezones:OSM file to finished plan\tDel archivo OSM al plan terminado" in listed
+
+
+def test_speaks_the_language_chosen_in_qgis(archive, tmp_path):
+    profile = Profile(tmp_path)
+    archive.extractall(profile.plugins)
+    profile.enable()
+    [settings] = tmp_path.rglob("QGIS?.ini")
+    with settings.open("a") as file:
+        file.write("\n[locale]\noverrideFlag=true\nuserLocale=es\n")
+    assert "Cantidad de zonas" in profile.call("help", "wastezones:planzones").stdout
 
 
 def test_runs_from_a_clone(inputs, tmp_path):

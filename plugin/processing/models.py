@@ -1,0 +1,52 @@
+"""The shipped models, in the user's language. Their ids and parameter names stay English."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProcessingModelAlgorithm
+
+from ...algorithms.text import tr
+
+_TEXT_KEYS = {
+    *("model_group", "help", "description", "component_description"),
+    *("options", "file_filter", "filefilter"),
+}
+
+
+class ShippedModel(QgsProcessingModelAlgorithm):
+    """QGIS takes a model's id from its name, so the name that is shown is kept apart."""
+
+    title = ""
+
+    def displayName(self) -> str:
+        return self.title
+
+    def createInstance(self) -> ShippedModel:
+        return _shipped(self.toVariant(), self.title, self.sourceFilePath())
+
+
+def read_model(path: Path, translate: Callable[[str], str] = tr) -> ShippedModel | None:
+    """Return the model with each text that users read passed through ``translate``."""
+    english = QgsProcessingModelAlgorithm()
+    if not english.fromFile(str(path)):
+        return None
+    variant = _translated(english.toVariant(), translate)
+    return _shipped(variant, translate(english.name()), str(path))
+
+
+def _shipped(variant: Any, title: str, path: str) -> ShippedModel:
+    model = ShippedModel()
+    model.loadVariant(variant)
+    model.title = title
+    model.setSourceFilePath(path)
+    return model
+
+
+def _translated(value: Any, translate: Callable[[str], str], is_text: bool = False) -> Any:
+    if isinstance(value, dict):
+        return {k: _translated(v, translate, is_text or k in _TEXT_KEYS) for k, v in value.items()}
+    if isinstance(value, list):
+        return [_translated(item, translate, is_text) for item in value]
+    return translate(value) if is_text and isinstance(value, str) and value else value
