@@ -44,7 +44,7 @@ class Model:
         for definition in definitions.parameterDefinitions():
             name, default = definition.name(), definition.defaultValue()
             if name in links:
-                child.addParameterSources(name, [Source.fromChildOutput(*links[name].split("."))])
+                child.addParameterSources(name, [self._link(*links[name].split("."))])
             elif name in self._inputs and not definition.isDestination():
                 self._ask(definition)
                 child.addParameterSources(name, [Source.fromModelParameter(name)])
@@ -71,6 +71,15 @@ class Model:
         self._model.setParameterOrder(self._inputs)
         self._model.updateDestinationParameters()
         self._model.toFile(str(MODELS / f"{file}.model3"))
+
+    def _link(self, algorithm: str, name: str) -> Source:
+        """A skipped output is not made at all, so one that a later step needs is mandatory."""
+        child = self._model.childAlgorithm(algorithm)
+        outputs = child.modelOutputs()
+        for output in outputs.values():
+            output.setMandatory(output.isMandatory() or output.childOutputName() == name)
+        child.setModelOutputs(outputs)
+        return Source.fromChildOutput(algorithm, name)
 
     def _ask(self, definition: Any) -> None:
         name = definition.name()

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingModelAlgorithm
 
 from tests.plugin.helpers import points_layer, rows, run
 from wastezones.algorithms.network.osm.importing import import_osm
@@ -71,6 +71,13 @@ def test_osm_file_to_finished_plan(town):
     assert "<html" in Path(plan["Report"]).read_text(encoding="utf-8")
     assert Path(plan["Route books"]).read_bytes().startswith(b"%PDF")
     assert len(list(Path(plan["GPX tracks"]).glob("*.gpx"))) == 2
+
+
+def test_the_turn_restrictions_that_the_routes_need_cannot_be_skipped(town):
+    model = QgsApplication.processingRegistry().algorithmById(f"wastezones:{FINISHED}")
+    names = {d.description(): d.name() for d in model.destinationParameterDefinitions()}
+    with pytest.raises(QgsProcessingException, match=r"(?i)turn.restrictions"):
+        run_model(FINISHED, INPUT=str(town), ZONE_COUNT=2, **{names["Turn restrictions"]: None})
 
 
 def test_evaluate_and_improve_the_present_zones(town):
