@@ -32,7 +32,7 @@ from .verify import Orders, verify
 from .work import Work
 from .zone_problem import ZoneProblem, zone_problem
 
-ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
+_ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
 
 
 class Router:
@@ -138,21 +138,15 @@ class Router:
             bound_m = solve_postman(problem.postman, search, progress, budget=budget).bound
         return replace(route, bound_km=min(bound_m / 1000, route.length_km))
 
-    def draft(
-        self,
-        zone: int,
-        streets: Ints,
-        budget: Budget,
-        progress: Progress,
-        like: Route | None = None,
+    def rough_route(
+        self, zone: int, streets: Ints, progress: Progress = SILENT, *, like: Route | None = None
     ) -> Route:
-        """Return a verified route sooner, by keeping near the zone and proving no bound."""
+        """Return a verified route very fast: a few per cent too long, and with no bound."""
         problem = self._problem(self.graph, streets, progress, exact=False)
-        return self._solve(zone, streets, problem, Search(), budget, like, progress)[0]
+        return self._solve(zone, streets, problem, Search(), _ROUGH, like, progress)[0]
 
     def tour_min(self, streets: Ints, progress: Progress = SILENT) -> float:
-        """Return the time of a very fast tour, a few per cent longer than the shortest."""
-        return self.draft(0, streets, ROUGH, progress).time_min
+        return self.rough_route(0, streets, progress).time_min
 
     def errands_min(self, streets: Ints) -> float:
         """Estimate the time that these streets' truck spends on the depot and the tip."""

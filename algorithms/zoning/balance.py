@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..arrays import Bools, Ints
 from ..progress import SILENT, Progress
-from ..routing.postman import Budget
 from ..routing.route import Route, spread_pct
-from ..routing.router import ROUGH, Router, warn_of_time_limit
+from ..routing.router import Router, warn_of_time_limit
 from ..settings import Balancing, Effort, Measure, Search
 from ..text import tr
 from .balancing.balancer import Balancer
@@ -28,14 +27,12 @@ class _Pace:
     settlings: int  # rounds in which borders move freely on real routes
     levellings: int  # rounds that move a few streets, at most
     goal_pct: float  # the spread at which levelling stops
-    draft: Budget
 
 
-_DRAFT = Budget(cut_rounds=10, dives=1, dive_steps=8, gap=0.005)
 _PACES = {
-    Effort.QUICK: _Pace(900, 1, 3, 1.5, Budget(cut_rounds=3, dives=0, dive_steps=0, gap=0.01)),
-    Effort.NORMAL: _Pace(4000, 3, 20, 0.35, _DRAFT),
-    Effort.PROVE_OPTIMAL: _Pace(12000, 5, 40, 0.15, _DRAFT),
+    Effort.QUICK: _Pace(sweeps=700, settlings=1, levellings=4, goal_pct=1.5),
+    Effort.NORMAL: _Pace(sweeps=4000, settlings=3, levellings=24, goal_pct=0.35),
+    Effort.PROVE_OPTIMAL: _Pace(sweeps=12000, settlings=5, levellings=48, goal_pct=0.15),
 }
 _WORTH_EXPLAINING_PCT = 1.0
 
@@ -74,20 +71,25 @@ def even_out(
 ) -> Plan:
     """Balance a zoning. The plan ``given`` is returned unless the result is at least as good."""
     pace, measure = _PACES[search.effort], balancing.measure
-    balancer = Balancer(router, zoning, locked, balancing, search, given.routes if given else [])
+    balancer = Balancer(
+        router, zoning, locked, balancing, search.seed, given.routes if given else []
+    )
     if not balancing.few_changes:
         balancer.shape(pace.sweeps, progress.part(0, 0.3))
     balancer.settle(pace.settlings, pace.sweeps // 8, pace.goal_pct, progress.part(0.3, 0.55))
-    balancer.level(pace.draft, pace.levellings, pace.goal_pct, progress.part(0.55, 0.8))
-    balancer.level(None, pace.levellings // 4, 1.25 * pace.goal_pct, progress.part(0.8, 1))
+    trial = replace(search, effort=min(search.effort, Effort.NORMAL), model_folder=None)
+    last = 1.0 if trial == search else 0.75
+    balancer.level(trial, pace.levellings, pace.goal_pct, progress.part(0.55, last))
+    if trial != search:
+        balancer.solve(search, progress.part(last, 1), again=True)
     plan = Plan(balancer.zoning, balancer.routes)
 
     if given and not _as_good(router, plan, given, measure):
         plan = given
+        if search.model_folder:  # the models there are now those of the rejected zones
+            router.routes(plan.zoning, search, progress.muted())
     else:
         warn_of_time_limit(plan.routes, progress)
-    if search.model_folder:  # the models saved so far may be those of zones since rejected
-        router.routes(plan.zoning, search, progress.muted())
     totals = totals_of(router, plan.routes, measure)
     if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 2 * pace.goal_pct):
         fabric, weight = balancer.fabric, balancer.weight
@@ -97,9 +99,9 @@ def even_out(
 
 def rough_total_min(router: Router, zoning: Ints, search: Search, progress: Progress) -> float:
     """Return about how long all routes would take together, once this zoning is balanced."""
-    balancer = Balancer(router, zoning, zoning < 0, Balancing(), search, [])
+    balancer = Balancer(router, zoning, zoning < 0, Balancing(), search.seed, [])
     balancer.shape(_PACES[Effort.QUICK].sweeps // 2, progress.part(0, 0.5))
-    balancer.solve(ROUGH, progress.part(0.5, 1))
+    balancer.solve(None, progress.part(0.5, 1))
     return sum(route.time_min for route in balancer.routes)
 
 

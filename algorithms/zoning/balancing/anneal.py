@@ -24,10 +24,9 @@ from .partition import Partition
 from .prices import Prices
 from .trades import keeps_whole, propose
 
-_PULL = 0.08
+_PULL = 0.033
 _MOST_FORCE = 2.0  # blocks per usual street: more would push fingers into the neighbours
 _LEAST_EXCESS = 4.0  # usual streets: up to this excess, the force is not capped
-_PRESSURE_RATE = 0.03
 _RECENTRE = 40  # sweeps
 
 
@@ -38,6 +37,7 @@ class Schedule:
     sweeps: int  # over every junction on a border
     heat: tuple[float, float]  # blocks
     stiffness: tuple[float, float]  # blocks per (usual street)²
+    pressure_rate: float = 0.01  # per sweep; faster, and whole branches swing to and fro
     caution: float = 1.0  # see Prices
     moving_price: float = 0.0  # blocks for each street that ends away from home
     slack: float | None = None  # if given, the run only seeks to bring all zones this near the mean
@@ -100,7 +100,7 @@ class Annealer:
                     break
             most = max(_MOST_FORCE, 2 * stiffness * _LEAST_EXCESS)
             force = np.clip(2 * stiffness * off, -most, most)
-            pressure = pressure + _PRESSURE_RATE * force * (beyond > 0)
+            pressure = pressure + schedule.pressure_rate * force * (beyond > 0)
             before = (force + pressure - pressure.mean()) / (2 * stiffness)
             excess = before.tolist()
             self._sweep(excess, heats[sweep], stiffness)
@@ -112,7 +112,7 @@ class Annealer:
         mass = np.bincount(zone, size)
         centre = np.column_stack([np.bincount(zone, size * axis) / mass for axis in self._xy.T])
         squares = np.bincount(zone, size * ((self._xy - centre[zone]) ** 2).sum(axis=1)) / mass
-        self._centres = np.column_stack([centre, _PULL / np.sqrt(squares + 1)]).tolist()
+        self._centres = np.column_stack([centre, _PULL * np.sqrt(mass) / (squares + 1)]).tolist()
 
     def _sweep(self, excess: list[float], heat: float, stiffness: float) -> None:
         partition, moving_price = self.partition, self.schedule.moving_price

@@ -10,9 +10,8 @@ from ...arrays import Bools, Floats, Ints
 from ...network.streets import components
 from ...progress import Progress
 from ...routing.floor import passing_floor
-from ...routing.postman import Budget
 from ...routing.route import Route, spread_pct
-from ...routing.router import ROUGH, Router, side_by_side
+from ...routing.router import Router, side_by_side
 from ...settings import Balancing, Measure, Search
 from ..estimate import Estimator
 from .anneal import Annealer, Schedule
@@ -20,10 +19,12 @@ from .drives import Drives
 from .fabric import Fabric
 from .totals import street_weights, totals_of
 
+_LEVELLING = Schedule(600, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_price=0.3)
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
-_UNSETTLED_PCT = 6.0  # a spread that calls for more rounds of settling
-_SHUNNED_ROUNDS = 3  # that a street stays put, after moving it did harm
+_UNSETTLED_PCT = 10.0  # a spread that calls for more rounds of settling
+_PATIENCE = 2  # rounds without progress, for each multiple of the goal that the spread still is
+_SHUNNED_ROUNDS = 2  # that a street stays put, after moving it did harm
 
 
 class Balancer:
@@ -35,11 +36,11 @@ class Balancer:
         zoning: Ints,
         locked: Bools,
         balancing: Balancing,
-        search: Search,
+        seed: int,
         routes: list[Route],
     ) -> None:
         """``routes`` are those of the zoning, where they are known."""
-        self.router, self.balancing, self.search = router, balancing, search
+        self.router, self.balancing = router, balancing
         self.fabric = fabric = Fabric(router, zoning)
         self.fixed = (locked & (zoning > 0))[fabric.streets]
         whole = fabric.made_whole(np.maximum(zoning[fabric.streets], 0), self.fixed)
@@ -49,7 +50,7 @@ class Balancer:
         self.weight = street_weights(self._estimator, balancing.measure)
         self._timed = balancing.measure == Measure.TIME
         self._pressure = np.zeros(len(self._numbers))
-        self._rng = np.random.default_rng(search.seed)
+        self._rng = np.random.default_rng(seed)
 
     @property
     def zoning(self) -> Ints:
@@ -65,7 +66,7 @@ class Balancer:
         """Let the borders move freely, sharing out the passing that one truck would do."""
         flow = passing_floor(self.router, _FLOW_ROUNDS, progress.part(0, 0.1)).drives
         drives = Drives.of_flow(self.fabric, self._estimator, self.zone, flow)
-        annealer = self._annealer(drives, Schedule(sweeps, (0.7, 0.07), (0.003, 0.06)), self.fixed)
+        annealer = self._annealer(drives, Schedule(sweeps, (0.7, 0.07), (0.003, 0.15)), self.fixed)
         totals = annealer.estimates()
         if self._timed:
             totals += [self.router.errands_min(s) for s in self.router.zones(self.zoning).values()]
@@ -73,10 +74,10 @@ class Balancer:
 
     def settle(self, rounds: int, sweeps: int, goal_pct: float, progress: Progress) -> None:
         """Let the borders move on, sharing out the passing of real routes."""
-        schedule = Schedule(sweeps, (0.5, 0.07), (0.01, 0.1), caution=1.6)
+        schedule = Schedule(sweeps, (0.5, 0.07), (0.02, 0.3), caution=1.6)
         for done in range(3 * rounds):
             part = _share(progress, done)
-            self.solve(ROUGH, part.part(0, 0.5), again=False)
+            self.solve(None, part.part(0, 0.5))
             spread = spread_pct(self._totals)
             if spread < goal_pct or (done >= rounds and spread < _UNSETTLED_PCT):
                 return
@@ -85,45 +86,47 @@ class Balancer:
                 self._totals, self._pressure, part.part(0.5, 1)
             )
 
-    def level(
-        self, budget: Budget | None, rounds: int, goal_pct: float, progress: Progress
-    ) -> None:
-        """Move a few streets at a time, keeping only the moves that real routes bear out."""
-        self.solve(budget, _share(progress, 0))
-        best, stiffness = (spread_pct(self._totals), self.zone, self.routes), 0.15
+    def level(self, search: Search, rounds: int, goal_pct: float, progress: Progress) -> None:
+        """Move a few streets at a time, keeping only the moves that full routes bear out."""
+        self.solve(search, _share(progress, 0), again=True)
+        best, best_pct = (self.zone, self.routes), spread_pct(self._totals)
+        aim_pct, failures = 0.7 * goal_pct, 0
         shunned_until = np.zeros(len(self.fabric), dtype=int)
         for done in range(1, rounds + 1):
-            if best[0] <= goal_pct:
+            if best_pct <= goal_pct or failures >= min(
+                _PATIENCE * best_pct / goal_pct, rounds / 3 + 1
+            ):
                 break
             zone, routes, totals = self.zone, self.routes, self._totals
-            slack = 0.35 * goal_pct / 100 * totals.mean()
-            schedule = Schedule(200, (0.15, 0.08), (stiffness, 3 * stiffness), 1.6, 0.25, slack)
+            schedule = replace(_LEVELLING, slack=aim_pct / 200 * totals.mean())
             annealer = self._annealer(
                 self._driven(), schedule, self.fixed | (shunned_until >= done)
             )
             self.zone = annealer.run(totals, self._pressure, progress.muted())[0]
-            self.solve(budget, _share(progress, done), again=False)
+            self.solve(search, _share(progress, done))
 
             harmful = self._harmed(zone, totals)
             shunned_until[harmful[zone] & (zone != self.zone)] = done + _SHUNNED_ROUNDS
             self.zone = np.where(harmful[zone], zone, self.zone)
             self.routes = [old if h else new for h, old, new in zip(harmful, routes, self.routes)]
             spread = spread_pct(self._totals)
-            if spread < best[0]:
-                best = spread, self.zone, self.routes
-            else:
-                stiffness = min(1.5 * stiffness, 2.0)
-        _, self.zone, self.routes = best
+            failures = 0 if spread < 0.9 * best_pct else failures + 1
+            if spread < best_pct:
+                best, best_pct = (self.zone, self.routes), spread
+            if failures:  # asking for less moves fewer streets, whose effect is surer
+                aim_pct *= 1.5
+            aim_pct = min(aim_pct, 0.7 * best_pct)
+        self.zone, self.routes = best
 
-    def solve(self, budget: Budget | None, progress: Progress, *, again: bool = True) -> None:
-        """Route the zones that changed, or all ``again``: as drafts, or in full with no budget."""
+    def solve(self, search: Search | None, progress: Progress, *, again: bool = False) -> None:
+        """Route the zones that changed, or all ``again``. With no search, routes are rough."""
         router, zones = self.router, self.router.zones(self.zoning)
         routes = {route.zone: route for route in self.routes}
 
         def solve(zone: int, part: Progress) -> Route:
-            if budget is None:
-                return router.route(zone, zones[zone], self.search, part, like=routes.get(zone))
-            return router.draft(zone, zones[zone], budget, part, like=routes.get(zone))
+            if search is None:
+                return router.rough_route(zone, zones[zone], part, like=routes.get(zone))
+            return router.route(zone, zones[zone], search, part, like=routes.get(zone))
 
         stale = [z for z in zones if again or z not in routes or not routes[z].collects(zones[z])]
         routes.update(zip(stale, side_by_side(solve, stale, progress)))

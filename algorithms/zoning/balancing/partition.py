@@ -33,6 +33,7 @@ class Partition:
             if drive < self.street_count:
                 self.links[knot].append((drive, self.knot[end ^ 1]))
         self.border = {knot for knot, held in enumerate(self.held) if len(held) > 1}
+        self.forks: set[int] = set()  # knots where a trade was lately seen to take a branch along
 
         runs, passes = defaultdict(list), defaultdict(list)
         for street, run in enumerate(fabric.run.tolist()):

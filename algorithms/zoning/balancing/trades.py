@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from .partition import Partition
 
-_BRANCH_SHARE = 0.1  # of the trades: those that take along whatever they cut off
-_JUNCTION_SHARE = 0.25  # those of all that a zone collects at the junction
+_BRANCH_SHARE = 0.05  # of the trades: those that take along whatever they cut off
+_BRANCH_SHARE_AT_FORKS = 0.8
+_JUNCTION_SHARE = 0.3  # those of all that a zone collects at the junction
 _WITH_PASSES, _FOR_A_PASS = 0.6, 0.25  # shares again
 _NEAR, _FAR = 24, 250  # knots searched to see what a plain trade, and a branch, cuts off
 
@@ -32,15 +33,20 @@ def propose(partition: Partition, knot: int, pick: float, kind: float) -> Trade 
         return [drive], [], a, b
 
     streets = partition.run[drive]
-    if kind > 1 - _JUNCTION_SHARE or kind < _BRANCH_SHARE / 2:
+    if 7 * kind % 1 < _JUNCTION_SHARE:
         streets = list({s: 0 for here, _ in links if zone[here] == a for s in partition.run[here]})
     if len(streets) > 1:  # locks can part a run
         streets = [street for street in streets if zone[street] == a]
     unchecked = streets
-    if kind < _BRANCH_SHARE:
-        streets, unchecked = _with_cut_off(partition, streets, a, _FAR) or [], []
-        if not streets:
+    if kind < (_BRANCH_SHARE_AT_FORKS if knot in partition.forks else _BRANCH_SHARE):
+        branch = _with_cut_off(partition, streets, a, _FAR)
+        if branch is None:
             return None
+        if len(branch) > len(streets):
+            partition.forks.add(knot)
+        elif kind < _BRANCH_SHARE:
+            partition.forks.discard(knot)
+        streets, unchecked = branch, []
     passes = []
     if variant < _WITH_PASSES:
         passes = [p for street in streets for p in partition.passes[street] if zone[p] == a]
