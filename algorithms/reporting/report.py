@@ -19,7 +19,7 @@ from .settings_table import setting_rows
 
 _CSS = """
 .headline { display: flex; flex-wrap: wrap; gap: .5em; margin: 1em 0; }
-.headline div { flex: 1 1 7em; padding: .5em .8em; background: #f1f3f5; border-radius: 4px; }
+.headline div { flex: 1 1 auto; padding: .5em .8em; background: #f1f3f5; border-radius: 4px; }
 .headline b { display: block; font-size: 1.5em; white-space: nowrap; }
 .warning { border-left: 4px solid #c1121f; padding-left: .7em; font-weight: 600; }
 .bars td:nth-child(2) { width: 58%; padding-block: 0; }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 
 from ...algorithms.text import tr
 
@@ -25,6 +25,18 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ShippedModel:
         return _shipped(self.toVariant(), self.title, self.sourceFilePath())
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
+        """Label the layers to load, which QGIS names after the outputs' English keys."""
+        labels = {
+            key: output.description()
+            for child in self.childAlgorithms().values()
+            for key, output in child.modelOutputs().items()
+        }
+        for layer in context.layersToLoadOnCompletion():
+            details = context.layerToLoadOnCompletionDetails(layer)
+            details.name = labels.get(details.name, details.name)
+        return {}
 
 
 def read_model(path: Path, translate: Callable[[str], str] = tr) -> ShippedModel | None:

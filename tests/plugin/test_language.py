@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingOutputLayerDefinition
 
-from tests.plugin.helpers import Log, rows, run
+from tests.plugin.helpers import rows, run
 from tools import translations
 from wastezones.algorithms.network.sample_town import write_sample_town
 from wastezones.algorithms.settings import Effort
@@ -107,8 +107,8 @@ def test_a_model_plans_and_reports_in_spanish(speak, tmp_path):
     speak("es_AR")
     model = QgsApplication.processingRegistry().createAlgorithmById(MODEL)
     assert model.displayName() == "Del archivo OSM al plan terminado"
-    town, log = write_sample_town(tmp_path / "town.osm", streets=150), Log()
-    results = run(MODEL, log=log, INPUT=str(town), ZONE_COUNT=2, EFFORT=int(Effort.QUICK))
+    town = write_sample_town(tmp_path / "town.osm", streets=150)
+    results = run(MODEL, INPUT=str(town), ZONE_COUNT=2, EFFORT=int(Effort.QUICK))
     plan = {d.description(): results[d.name()] for d in model.destinationParameterDefinitions()}
     assert {step["action"] for step in rows(plan["Pasos"])} == {"collect", "pass"}
     report = Path(plan["Informe"]).read_text(encoding="utf-8")
@@ -116,3 +116,17 @@ def test_a_model_plans_and_reports_in_spanish(speak, tmp_path):
     assert re.search(r"\d,\d km", report) and not re.search(r"\d\.\d km", report)
     directions = (Path(plan["Trazas GPX"]) / "directions.csv").read_text(encoding="utf-8-sig")
     assert re.search(r"A la derecha por .+: recolecte \d+ cuadras", directions)
+
+
+def test_a_models_layers_are_loaded_with_spanish_names(speak, project, tmp_path):
+    from qgis import processing
+
+    speak("es")
+    model = QgsApplication.processingRegistry().createAlgorithmById(MODEL)
+    parameters = {d.name(): "TEMPORARY_OUTPUT" for d in model.destinationParameterDefinitions()}
+    parameters["planzones:Zones"] = QgsProcessingOutputLayerDefinition("memory:", project)
+    town = write_sample_town(tmp_path / "town.osm", streets=150)
+    parameters.update(INPUT=str(town), ZONE_COUNT=1, EFFORT=int(Effort.QUICK))
+    context = QgsProcessingContext()
+    processing.run(model, parameters, context=context, is_child_algorithm=True)
+    assert [layer.name for layer in context.layersToLoadOnCompletion().values()] == ["Zonas"]
