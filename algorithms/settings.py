@@ -126,3 +126,6 @@ class Shift:
     @property
     def limit_min(self) -> float:
         return 60 * self.hours - self.margin_min
+
+
+USUAL_RULES, USUAL_SEARCH, USUAL_BALANCING, USUAL_SHIFT = Rules(), Search(), Balancing(), Shift()

@@ -11,9 +11,10 @@ from ..arrays import Bools, Ints
 from ..settings import Rules, UTurns
 from .arcs import STRAIGHT_RAD, Arcs, Drive
 from .graph import meeting_pairs
+from .turns import HAS_A_DETOUR
 
 # Where one of them cannot be avoided, the one with the least reluctance is chosen.
-_DOUBLING_BACK, _LEAVING_A_SWEEP, _U_TURN = 1.0, 2.0, 8.0
+_LEAVING_A_SWEEP, _U_TURN = 2.0, 8.0
 
 _MEDIAN_M = 35.0  # carriageways further apart than this have a block between them
 _SHORT_DETOUR_M = 400.0  # about once round a block
@@ -25,7 +26,7 @@ def reluctant_drives(arcs: Arcs, rules: Rules, barred: Container[Drive]) -> dict
     found: dict[Drive, float] = {}
     if rules.u_turns == UTurns.WHERE_NEEDED:
         doubling = _doublings_back(arcs)
-        found = {d: _DOUBLING_BACK for d in doubling if _has_detour(arcs, d, barred, doubling)}
+        found = {d: HAS_A_DETOUR for d in doubling if _has_detour(arcs, d, barred, doubling)}
     if rules.straight_area is not None:
         inside = arcs.network.junctions_in(rules.straight_area)
         onward = straight_on(arcs, inside)

@@ -14,6 +14,7 @@ from .arcs import Arcs, Drive
 from .graph import TurnGraph, meeting_pairs, walk_back
 
 BARRED = np.inf  # the reluctance of a drive that is never allowed
+HAS_A_DETOUR = 1.0  # of one that a truck need not have begun: the least there is
 
 
 def turn_graph(arcs: Arcs, reluctance: Mapping[Drive, float]) -> tuple[TurnGraph, Floats]:
@@ -58,13 +59,13 @@ def without_needless(
 ) -> tuple[TurnGraph, set[Drive]]:
     """Drop the reluctant turns that a truck can do without, from a strongly connected graph.
 
-    One stays where its state has no better way on, or where some duty could not be served
+    One stays where a truck has no better way on, or where some duty could not be served
     otherwise. States that share a ``duty`` number are alternatives; -1 is no duty. Also
     returns the pairs of arcs of the reluctant turns that stay.
     """
     least = np.full(len(graph), np.inf)
     np.minimum.at(least, graph.source, reluctance)
-    allowed = reluctance <= least[graph.source]
+    allowed = (reluctance <= least[graph.source]) & (reluctance != HAS_A_DETOUR)
     core = graph.with_turns(allowed).core(worth)
     while (missing := _unserved(duty, core)).any():
         allowed |= _cheapest_access(graph, np.where(allowed, 0, reluctance), core, duty, missing)
@@ -89,7 +90,7 @@ def _cheapest_access(
         for matrix in (priced.matrix, priced.reverse_matrix)
     )
     served: set[int] = set()
-    turns = []
+    turns: list[tuple[int, int]] = []
     for state in sorted(np.flatnonzero(missing), key=lambda s: there[s] + back[s]):
         if duty[state] not in served:
             drive = walk_back(into, state)[::-1] + walk_back(out_of, state)[1:]

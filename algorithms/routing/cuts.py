@@ -32,7 +32,7 @@ class Cuts:
         self.model = model
         self.demand = model.street_demand if demand is None else demand
         self._count, ends = model.junction_count, model.street_ends
-        degree = sum(np.bincount(end, self.demand, self._count) for end in ends)
+        degree = np.bincount(np.concatenate(ends), np.tile(self.demand, 2), self._count)
         self.odd: Bools = degree % 2 == 1
         self._served: Bools = degree > 0
         self._piece = components(self._count, *(end[self.demand > 0] for end in ends))

@@ -8,7 +8,7 @@ import tempfile
 import threading
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any, Callable
 
@@ -84,7 +84,7 @@ def _pulp() -> Any:
     return pulp
 
 
-@lru_cache(maxsize=None)
+@cache
 def _pulp_solver() -> Any:
     pulp = _pulp()
     names = (*_PULP_SOLVERS, "COIN_CMD", "PULP_CBC_CMD")

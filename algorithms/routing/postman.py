@@ -36,7 +36,7 @@ class Budget:
 
 BUDGETS = {
     Effort.QUICK: Budget(cut_rounds=7, dives=1, dive_steps=6, gap=0.01),
-    Effort.NORMAL: Budget(30, 3, 20, gap=0.004, integer_columns=300, integer_nodes=500),
+    Effort.NORMAL: Budget(30, 3, 16, gap=0.004, integer_columns=300, integer_nodes=500),
     Effort.PROVE_OPTIMAL: Budget(100, 8, 60, gap=0.0, integer_columns=np.inf),
 }
 
@@ -117,7 +117,7 @@ class _Solving:
             self.offer(join(self.problem, model.circuits(x), self.progress))
 
     def cut_and_dive(self, relaxation: Relaxation, budget: Budget) -> None:
-        relaxation.tighten(budget.cut_rounds)
+        relaxation.tighten(budget.cut_rounds, budget.gap / 20)
         self.bound = relaxation.bound
         self.offer_solution(relaxation.model, relaxation.x)
         noise = np.random.default_rng(self.search.seed)

@@ -57,12 +57,14 @@ class Relaxation:
         self.pool = self.pool.plus(cuts.around(hints))
         self.x: Floats | None = None  # the latest optimum
         self.bound = model.problem.least_cost
-        self.solves = 0
-        self._settled = False
 
-    def tighten(self, rounds: int) -> None:
-        """Solve and add violated cuts, until there are none or the rounds are used up."""
-        for _ in range(0 if self._settled else rounds):
+    def tighten(self, rounds: int, least_gain: float = 0.0) -> None:
+        """Solve and add violated cuts, until there are none or the rounds are used up.
+
+        It also ends when a few rounds in a row raise the bound by less than the share given.
+        """
+        bounds = [0.0] * _PATIENCE
+        for _ in range(rounds):
             x = self._solve(self.pool)
             if x is None:
                 return
@@ -70,8 +72,8 @@ class Relaxation:
             found = self.cuts.violated(x)
             self._sets.update(enumerate(found, len(self.pool.idle)))
             self.pool = self._joining(self.pool.after(x).plus(self.cuts.around(found)), x)
-            if self.pool.admits(x):
-                self._settled = True
+            bounds.append(self.bound - self.model.problem.fixed_cost)
+            if self.pool.admits(x) or bounds[-1] < (1 + least_gain) * bounds[-1 - _PATIENCE]:
                 return
 
     def useful_sets(self) -> list[Ints]:
@@ -120,7 +122,6 @@ class Relaxation:
 
     def _solve(self, pool: Pool) -> Floats | None:
         self.progress.check()
-        self.solves += 1
         if time.monotonic() >= self.deadline:
             return None
         return solve_linear(self.model, pool.rows[pool.idle < _PATIENCE])

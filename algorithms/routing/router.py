@@ -21,7 +21,7 @@ from ..network.restrictions import Restriction
 from ..network.streets import Network
 from ..network.turns import turn_graph, without_needless
 from ..progress import SILENT, Progress
-from ..settings import MAX_ZONES, Rules, Search
+from ..settings import MAX_ZONES, USUAL_RULES, USUAL_SEARCH, Rules, Search
 from ..text import tr
 from .itinerary import many_trips, one_trip, timed
 from .postman import BUDGETS, Budget, Tour, solve_postman
@@ -42,7 +42,7 @@ class Router:
         self,
         network: Network,
         restrictions: Sequence[Restriction] = (),
-        rules: Rules = Rules(),
+        rules: Rules = USUAL_RULES,
         progress: Progress = SILENT,
     ) -> None:
         self.network, self.rules = network, rules
@@ -82,7 +82,7 @@ class Router:
         self.stops = Stops(network, self.graph, rules)
 
     def routes(
-        self, zoning: Ints, search: Search = Search(), progress: Progress = SILENT
+        self, zoning: Ints, search: Search = USUAL_SEARCH, progress: Progress = SILENT
     ) -> list[Route]:
         """Return a route for each zone that has streets to collect."""
         zones = self.zones(zoning)
@@ -116,7 +116,7 @@ class Router:
         self,
         zone: int,
         streets: Ints,
-        search: Search = Search(),
+        search: Search = USUAL_SEARCH,
         progress: Progress = SILENT,
         *,
         like: Route | None = None,

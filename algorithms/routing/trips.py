@@ -39,7 +39,7 @@ def with_trips(plain: Itinerary, work: Work, tips: Sequence[Stop]) -> tuple[Itin
 
     state, collect, unload = plain.state.tolist(), plain.collect.tolist(), plain.unload.tolist()
     for gap in breaks:  # last first, so that earlier places do not shift
-        tip = tips[detours[:, gap].argmin()]
+        tip = tips[int(detours[:, gap].argmin())]
         there, back = tip.drive_from(int(before[gap])), tip.drive_to(int(after[gap]))
         passing = slice(served[gap] + 1, served[gap + 1])
         state[passing] = there + back

@@ -44,7 +44,7 @@ class ZoneProblem:
 def zone_problem(
     graph: TurnGraph, work: Work, own: Bools, day: Day | None, progress: Progress, *, exact: bool
 ) -> ZoneProblem:
-    """Return the problem of collecting these states' streets, on no more of the graph than it needs."""
+    """Return the problem of collecting these states' streets, on the graph that it can need."""
     keep = neighbourhood(graph, own, progress, exact=exact)
     if day and day.origin:
         keep = keep | day.origin.paths(own, outward=True)

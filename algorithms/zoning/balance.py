@@ -8,7 +8,7 @@ from ..arrays import Bools, Ints
 from ..progress import SILENT, Progress
 from ..routing.route import Route, spread_pct
 from ..routing.router import Router, warn_of_time_limit
-from ..settings import Balancing, Effort, Measure, Search
+from ..settings import USUAL_BALANCING, USUAL_SEARCH, Balancing, Effort, Measure, Search
 from ..text import tr
 from .balancing.balancer import Balancer
 from .balancing.obstacles import explain_imbalance
@@ -31,9 +31,10 @@ class _Pace:
 
 _PACES = {
     Effort.QUICK: _Pace(sweeps=700, settlings=1, levellings=4, goal_pct=1.5),
-    Effort.NORMAL: _Pace(sweeps=4000, settlings=3, levellings=24, goal_pct=0.35),
-    Effort.PROVE_OPTIMAL: _Pace(sweeps=12000, settlings=5, levellings=48, goal_pct=0.15),
+    Effort.NORMAL: _Pace(sweeps=4000, settlings=3, levellings=36, goal_pct=0.35),
+    Effort.PROVE_OPTIMAL: _Pace(sweeps=12000, settlings=5, levellings=72, goal_pct=0.15),
 }
+_FEW_ZONES = 10
 _WORTH_EXPLAINING_PCT = 1.0
 
 
@@ -41,8 +42,8 @@ def balance_zones(
     router: Router,
     zoning: Ints,
     locked: Bools,
-    balancing: Balancing = Balancing(),
-    search: Search = Search(),
+    balancing: Balancing = USUAL_BALANCING,
+    search: Search = USUAL_SEARCH,
     progress: Progress = SILENT,
 ) -> Plan:
     """Return a zoning with equal routes, or the one given if none better was found."""
@@ -74,12 +75,14 @@ def even_out(
     balancer = Balancer(
         router, zoning, locked, balancing, search.seed, given.routes if given else []
     )
+    # The extremes of many zones lie further apart than those of a few.
+    goal_pct = pace.goal_pct * max(1.0, balancer.zone_count / _FEW_ZONES) ** 0.6
     if not balancing.few_changes:
         balancer.shape(pace.sweeps, progress.part(0, 0.3))
-    balancer.settle(pace.settlings, pace.sweeps // 8, pace.goal_pct, progress.part(0.3, 0.55))
+    balancer.settle(pace.settlings, pace.sweeps // 8, goal_pct, progress.part(0.3, 0.55))
     trial = replace(search, effort=min(search.effort, Effort.NORMAL), model_folder=None)
     last = 1.0 if trial == search else 0.75
-    balancer.level(trial, pace.levellings, pace.goal_pct, progress.part(0.55, last))
+    balancer.level(trial, pace.levellings, goal_pct, progress.part(0.55, last))
     if trial != search:
         balancer.solve(search, progress.part(last, 1), again=True)
     plan = Plan(balancer.zoning, balancer.routes)
@@ -91,7 +94,7 @@ def even_out(
     else:
         warn_of_time_limit(plan.routes, progress)
     totals = totals_of(router, plan.routes, measure)
-    if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 2 * pace.goal_pct):
+    if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 1.5 * goal_pct):
         fabric, weight = balancer.fabric, balancer.weight
         explain_imbalance(fabric, plan.zoning, balancer.fixed, weight, totals, progress)
     return plan

@@ -7,6 +7,8 @@ worth about half a block. Real routes then correct what this leaves out.
 
 from __future__ import annotations
 
+import heapq
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
@@ -15,11 +17,12 @@ from ..routing.route import Route
 from ..routing.router import Router
 
 _BLOCKS_PER_END = 0.6  # half a block at best: the junction that mends one is not always the next
+_FARTHEST_TURNAROUND = 100  # states searched
 
 
 def repeats(surplus: Ints | int, two_ways: Ints | int) -> Ints:
     """Return the street ends to pass where one-ways out exceed those in by ``surplus``."""
-    return np.maximum(abs(surplus) - two_ways, (surplus + two_ways) % 2)
+    return np.maximum(np.abs(surplus) - two_ways, (surplus + two_ways) % 2)
 
 
 class Estimator:
@@ -43,6 +46,9 @@ class Estimator:
         usual_min = np.median(router.pass_min[usable])
         self.repeat_min: Floats = _BLOCKS_PER_END * (block_min + usual_min) / 2  # by junction
         self._correction_min = np.zeros(len(network))
+        self._turnarounds: dict[int, float] = {}
+        self._state_of = np.full(2 * len(network), -1)  # by arc
+        self._state_of[router.graph.arc[::-1]] = np.arange(len(router.graph))[::-1]
 
     def zone_min(self, streets: Ints) -> float:
         router, network = self.router, self.router.network
@@ -58,6 +64,30 @@ class Estimator:
         passing_min = repeats(surplus, two_ways) @ self.repeat_min[junctions]
         own_min = self.street_min[streets].sum() + self._correction_min[streets].sum()
         return float(own_min + passing_min + router.errands_min(streets))
+
+    def turnaround_min(self, arc: int) -> float:
+        """Return the time from the end of an arc round into its reverse: 0 for a lawful U-turn."""
+        if arc not in self._turnarounds:
+            self._turnarounds[arc] = self._search_turnaround(arc)
+        return self._turnarounds[arc]
+
+    def _search_turnaround(self, arc: int) -> float:
+        graph = self.router.graph
+        matrix, state = graph.matrix, self._state_of[arc]
+        heap, seen, cost = [(0.0, int(state))], set(), 0.0
+        while heap and state >= 0 and len(seen) < _FARTHEST_TURNAROUND:
+            cost, state = heapq.heappop(heap)
+            if graph.arc[state] == arc ^ 1:
+                cost -= graph.cost[state]
+                break
+            if state not in seen:
+                seen.add(state)
+                turns = slice(matrix.indptr[state], matrix.indptr[state + 1])
+                for weight, onward in zip(
+                    matrix.data[turns].tolist(), matrix.indices[turns].tolist()
+                ):
+                    heapq.heappush(heap, (cost + weight, onward))
+        return float(cost) / self.router.work.metres_per_min
 
     def learn(self, route: Route) -> None:
         """Share the error on a real route among its streets, so that its zone comes out exact."""

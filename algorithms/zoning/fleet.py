@@ -13,7 +13,7 @@ from ..progress import SILENT, Progress
 from ..routing.floor import passing_floor
 from ..routing.route import spread_pct
 from ..routing.router import Router
-from ..settings import MAX_ZONES, Balancing, Effort, Search, Shift
+from ..settings import MAX_ZONES, USUAL_SEARCH, USUAL_SHIFT, Balancing, Effort, Search, Shift
 from ..text import tr
 from .balance import Plan, even_out, rough_total_min
 from .growth.grow import grow_zones
@@ -50,7 +50,10 @@ class Fleet:
 
 
 def size_fleet(
-    router: Router, shift: Shift = Shift(), search: Search = Search(), progress: Progress = SILENT
+    router: Router,
+    shift: Shift = USUAL_SHIFT,
+    search: Search = USUAL_SEARCH,
+    progress: Progress = SILENT,
 ) -> Fleet:
     """Find the fewest trucks, and plan with one fewer and one more for comparison."""
     plans: dict[int, Plan] = {}

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Ints, Points
 from ..progress import SILENT, Progress
 from ..routing.router import Router
-from ..settings import Balancing, Search, Shift
+from ..settings import USUAL_BALANCING, USUAL_SEARCH, USUAL_SHIFT, Balancing, Search, Shift
 from .balance import Plan, even_out
 from .fleet import fewest_trucks
 from .growth.grow import grow_zones
@@ -21,10 +21,10 @@ def plan_zones(
     knodes_xy: Points | None = None,
     numbers: Ints | None = None,
     zone_count: int = 0,
-    shift: Shift = Shift(),
+    shift: Shift = USUAL_SHIFT,
     kept: Ints | None = None,
-    balancing: Balancing = Balancing(),
-    search: Search = Search(),
+    balancing: Balancing = USUAL_BALANCING,
+    search: Search = USUAL_SEARCH,
     progress: Progress = SILENT,
 ) -> Plan:
     """Plan a zone for each k-node, else ``zone_count`` zones, else as few as fit the shift.

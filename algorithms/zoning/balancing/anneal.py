@@ -25,8 +25,8 @@ from .prices import Prices
 from .trades import keeps_whole, propose
 
 _PULL = 0.033
-_MOST_FORCE = 2.0  # blocks per usual street: more would push fingers into the neighbours
-_LEAST_EXCESS = 4.0  # usual streets: up to this excess, the force is not capped
+_SETBACK = 3.0  # a run may end this much less level than it began, as levelling follows
+_COLD = 0.85  # of a run
 _RECENTRE = 40  # sweeps
 
 
@@ -40,7 +40,7 @@ class Schedule:
     pressure_rate: float = 0.01  # per sweep; faster, and whole branches swing to and fro
     caution: float = 1.0  # see Prices
     moving_price: float = 0.0  # blocks for each street that ends away from home
-    slack: float | None = None  # if given, the run only seeks to bring all zones this near the mean
+    slack: float = 0.0  # if set, the run is a levelling: it brings zones this near the mean
 
 
 class Annealer:
@@ -83,29 +83,34 @@ class Annealer:
         return total * self._unit
 
     def run(self, totals: Floats, pressure: Floats, progress: Progress) -> tuple[Ints, Floats]:
-        """Start from zones with these totals; return the streets' zones and the new pressures."""
-        schedule, total = self.schedule, totals / self._unit
-        slack = (schedule.slack or 0.0) / self._unit
+        """Start from zones with these totals; return the streets' zones and the new pressures.
+
+        Pressure can tip a whole branch over at any moment, so the state returned is not the last
+        but the most level: of the whole run when levelling, else of its cold end.
+        """
+        schedule, total, partition = self.schedule, totals / self._unit, self.partition
+        levelling, slack = schedule.slack > 0, schedule.slack / self._unit
         heats = np.geomspace(*schedule.heat, schedule.sweeps).tolist()
-        least, best = np.inf, self.partition.street_zones()
+        least, best = len(total) * (total.var() + 1) * _SETBACK**2, partition.street_zones()
         for sweep, stiffness in enumerate(np.geomspace(*schedule.stiffness, len(heats)).tolist()):
             if sweep % _RECENTRE == 0:
                 self._recentre()
             progress.update(sweep / len(heats))
             off = total - total.mean()
             beyond = np.maximum(abs(off) - slack, 0)
-            if schedule.slack is not None and beyond @ beyond < least:
-                least, best = beyond @ beyond, self.partition.street_zones()
+            if (levelling or sweep > _COLD * len(heats)) and beyond @ beyond < least:
+                least, best = beyond @ beyond, partition.street_zones()
                 if not least:
                     break
-            most = max(_MOST_FORCE, 2 * stiffness * _LEAST_EXCESS)
-            force = np.clip(2 * stiffness * off, -most, most)
-            pressure = pressure + schedule.pressure_rate * force * (beyond > 0)
-            before = (force + pressure - pressure.mean()) / (2 * stiffness)
-            excess = before.tolist()
-            self._sweep(excess, heats[sweep], stiffness)
+            pressure = pressure + schedule.pressure_rate * 2 * stiffness * off * (beyond > 0)
+            before = off + (pressure - pressure.mean()) / (2 * stiffness)
+            excess, knots = before.tolist(), sorted(partition.border)
+            if levelling:  # zones that are level and left alone need no new route
+                uneven = set(np.flatnonzero(beyond).tolist())
+                knots = [knot for knot in knots if not uneven.isdisjoint(partition.held[knot])]
+            self._sweep(knots, excess, heats[sweep], stiffness)
             total = total + excess - before
-        return np.array(self.partition.street_zones() if schedule.slack is None else best), pressure
+        return np.array(best), pressure
 
     def _recentre(self) -> None:
         zone, size = np.array(self.partition.street_zones()), self._size
@@ -114,12 +119,12 @@ class Annealer:
         squares = np.bincount(zone, size * ((self._xy - centre[zone]) ** 2).sum(axis=1)) / mass
         self._centres = np.column_stack([centre, _PULL * np.sqrt(mass) / (squares + 1)]).tolist()
 
-    def _sweep(self, excess: list[float], heat: float, stiffness: float) -> None:
+    def _sweep(self, knots: list[int], excess: list[float], heat: float, stiffness: float) -> None:
         partition, moving_price = self.partition, self.schedule.moving_price
         zone, fixed, home = partition.zone, self._fixed, self._home
         weight, places, centres, passing = self._weight, self._places, self._centres, self._passing
 
-        border = self._rng.permutation(sorted(partition.border)).tolist()
+        border = self._rng.permutation(knots).tolist()
         picks, kinds = self._rng.random((2, len(border))).tolist()
         allowances = self._rng.exponential(heat, len(border)).tolist()
         for knot, pick, kind, allowance in zip(border, picks, kinds, allowances):

@@ -19,12 +19,12 @@ from .drives import Drives
 from .fabric import Fabric
 from .totals import street_weights, totals_of
 
-_LEVELLING = Schedule(600, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_price=0.3)
+_LEVELLING = Schedule(1500, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_price=0.3)
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED_PCT = 10.0  # a spread that calls for more rounds of settling
-_PATIENCE = 2  # rounds without progress, for each multiple of the goal that the spread still is
-_SHUNNED_ROUNDS = 2  # that a street stays put, after moving it did harm
+_PATIENCE = 3  # rounds without progress, for each multiple of the goal that the spread still is
+_SHUNNED_ROUNDS = 3  # that a street stays put, after moving it did harm
 
 
 class Balancer:
@@ -49,7 +49,8 @@ class Balancer:
         self._estimator = Estimator(router)
         self.weight = street_weights(self._estimator, balancing.measure)
         self._timed = balancing.measure == Measure.TIME
-        self._pressure = np.zeros(len(self._numbers))
+        self.zone_count = len(self._numbers)
+        self._pressure = np.zeros(self.zone_count)
         self._rng = np.random.default_rng(seed)
 
     @property
@@ -74,13 +75,14 @@ class Balancer:
 
     def settle(self, rounds: int, sweeps: int, goal_pct: float, progress: Progress) -> None:
         """Let the borders move on, sharing out the passing of real routes."""
-        schedule = Schedule(sweeps, (0.5, 0.07), (0.02, 0.3), caution=1.6)
         for done in range(3 * rounds):
             part = _share(progress, done)
             self.solve(None, part.part(0, 0.5))
             spread = spread_pct(self._totals)
             if spread < goal_pct or (done >= rounds and spread < _UNSETTLED_PCT):
                 return
+            softest = 0.02 if spread < _UNSETTLED_PCT else 0.003  # or fingers would shoot out
+            schedule = Schedule(sweeps, (0.5, 0.07), (softest, 0.3), caution=1.6)
             annealer = self._annealer(self._driven(), schedule, self.fixed)
             self.zone, self._pressure = annealer.run(
                 self._totals, self._pressure, part.part(0.5, 1)
@@ -136,7 +138,7 @@ class Balancer:
         """Mark the groups of zones that traded streets and are now less level than they were."""
         group = components(len(totals), zone, self.zone)
         before, after = (
-            np.bincount(group, (t - totals.mean()) ** 2) for t in (totals, self._totals)
+            np.bincount(group, (t - totals.mean()) ** 4) for t in (totals, self._totals)
         )
         return (after >= before)[group]
 

@@ -77,7 +77,7 @@ class Fabric:
         return zone
 
     def _pins(self, zone: Ints) -> Ints:
-        """Return pairs of junctions that join all islands by short drives, in one zone if may be."""
+        """Return pairs of junctions that join all islands: within a zone first, then nearest."""
         network, count = self.router.network, self.router.network.junction_count
         island = components(count, *self.junction.T)
         zone_at = np.zeros(count, dtype=int)

@@ -19,11 +19,12 @@ _MENDING = 1.6  # a drive left unmatched at a border has further to go than one 
 _SHARING = 0.35  # for each zone at a border: keeps borders short, so on rivers and railways
 _ON_AN_AVENUE = 0.6  # the share of that price where the border follows an avenue
 _BREAK = 0.12  # where a street changes zone as it runs straight on: against chequered borders
+_CROSSING = 1.0  # where two zones cross each other in an X: against fingers
 _AVENUES = frozenset({"trunk", "primary", "secondary"})
 
 
 class Prices:
-    """Prices any set of the ends of drives at a knot. An end is ``2 * drive``, plus 1 for a head."""
+    """Prices any set of ends at a knot. An end is ``2 * drive``, plus 1 for its head."""
 
     def __init__(
         self, fabric: Fabric, estimator: Estimator, drives: Drives, caution: float
@@ -35,6 +36,12 @@ class Prices:
         self._repeat_min = (_MENDING * estimator.repeat_min[junction]).tolist()  # all these: by end
         self._outward = np.column_stack([drives.outward, -drives.outward]).ravel().tolist()
         self._two_way = np.repeat(drives.two_way, 2).tolist()
+        self._estimator = estimator
+        # The arc that arrives at each end along its street, where that is two-way.
+        arriving = np.column_stack([2 * drives.street + 1, 2 * drives.street])
+        self._arriving = (
+            np.where(network.oneway[drives.street, None] == 0, arriving, -1).ravel().tolist()
+        )
         self._heading = network.outward_rad[own].ravel().tolist()
         self._avenue = [network.streets[s].category in _AVENUES for s in own for _ in range(2)]
 
@@ -43,6 +50,7 @@ class Prices:
         held = {end for i, end in enumerate(ends) if bits >> i & 1}
         surplus, two_ways = (sum(of[end] for end in held) for of in (self._outward, self._two_way))
         minutes = float(repeats(surplus, two_ways)) * self._repeat_min[ends[0]]
+        minutes += self._turning_min(held)
         price = minutes / self._block_min
         streets = [end for end in ends if end < len(self._heading)]
         if 0 < len(held.intersection(streets)) < len(streets):
@@ -51,7 +59,17 @@ class Prices:
             for a, b in combinations(streets, 2):
                 straight = cos(self._heading[a] - self._heading[b]) < -cos(STRAIGHT_RAD)
                 price += _BREAK * (straight and (a in held) != (b in held))
+            around = [end in held for end in sorted(streets, key=self._heading.__getitem__)]
+            price += _CROSSING * (sum(a != b for a, b in zip(around, around[1:])) > 2)
         return price, minutes
+
+    def _turning_min(self, held: set[int]) -> float:
+        """Return the time to turn round, if a zone's drives all come and go by one street."""
+        arcs = {self._arriving[end] for end in held}
+        if len(arcs) != 1 or (arc := arcs.pop()) < 0:
+            return 0.0
+        there_and_back = len(held) > 1 or self._estimator.spur[arc // 2]
+        return self._estimator.turnaround_min(arc) if there_and_back else 0.0
 
 
 class Knot(dict[int, tuple[float, float]]):

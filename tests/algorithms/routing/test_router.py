@@ -1,0 +1,110 @@
+import re
+
+import numpy as np
+import pytest
+
+from tests.towns import Town, grid, street
+from wastezones.algorithms.errors import Cancelled, InputError
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.progress import SILENT, Progress
+from wastezones.algorithms.routing import floor, linear
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.settings import Effort, Formulation, Rules, Search, UTurns
+
+
+@pytest.fixture(scope="module")
+def router():
+    return Router(Network(grid(9, 9, one_way=0.5)))
+
+
+def halves(router):
+    return 1 + (router.network.midpoint_xy[:, 0] > 0)
+
+
+def test_nothing_to_collect_and_no_zones_are_input_errors(router):
+    with pytest.raises(InputError, match="no street to collect"):
+        Router(Town("A...B").network)
+    with pytest.raises(InputError, match="has a zone"):
+        router.routes(0 * halves(router))
+
+
+def test_streets_without_a_zone_are_counted_in_a_warning():
+    town, warnings = Town("A---B---C---D"), []
+    routes = Router(town.network).routes(
+        town.zoning("", "AB"), progress=Progress(warn=warnings.append)
+    )
+    assert [route.zone for route in routes] == [2]
+    assert warnings == ["Required streets with no zone, which no route collects: 2."]
+
+
+def test_the_bound_holds_for_a_short_cut_far_outside_the_zone():
+    """The way back along the 3 km zone is 6 km if it keeps close, and 3.6 km if it strays."""
+    zone = [street((x, 0), (x + 50, 0), oneway=1) for x in range(0, 3000, 50)]
+    back = {"oneway": 1, "required": False}
+    close = [street((x + 50, 0), (x + 25, 43.3), (x, 0), **back) for x in range(0, 3000, 50)]
+    far = street((3000, 0), (3000, -300), (0, -300), (0, 0), **back)
+    router = Router(Network([*zone, *close, far]), rules=Rules(u_turns=UTurns.ANYWHERE))
+    route = router.route(1, np.arange(len(zone)))
+    assert (route.length_km, route.bound_km) == pytest.approx((6.6, 6.6))
+
+
+def test_a_zone_in_many_pieces_gets_one_route_near_its_bound(router):
+    streets = np.arange(0, len(router.network), 7)
+    assert router.network.pieces(streets).max() > 10
+    route = router.route(1, streets)
+    assert route.collects(streets)
+    assert route.gap_pct < 5
+
+
+def test_with_no_time_there_is_still_a_route_and_a_warning(router):
+    warnings = []
+    routes = router.routes(halves(router), Search(time_limit_s=0), Progress(warn=warnings.append))
+    assert sum(len(route.collected) for route in routes) == len(router.network)
+    assert "time limit stopped the search in these zones: 1, 2" in warnings[0]
+
+
+def test_with_a_failing_solver_there_is_still_a_route(router, monkeypatch):
+    class Failure:
+        status = 4
+
+    monkeypatch.setattr(linear, "linprog", lambda *args, **options: Failure)
+    streets = np.arange(len(router.network))
+    assert router.route(1, streets, Search(effort=Effort.QUICK)).collects(streets)
+
+
+def test_the_same_seed_gives_the_same_routes(router):
+    first, second = (router.routes(halves(router), Search(seed=3)) for _ in range(2))
+    assert [r.street.tolist() for r in first] == [r.street.tolist() for r in second]
+
+
+@pytest.mark.parametrize("formulation", Formulation)
+def test_cancelling_stops_the_routes(router, formulation):
+    with pytest.raises(Cancelled):
+        router.routes(
+            halves(router), Search(formulation=formulation), Progress(is_cancelled=lambda: True)
+        )
+
+
+def test_the_papers_model_is_saved_as_written(tmp_path):
+    """A row of flow for each junction, and one to drive BD either way."""
+    pytest.importorskip("pulp")
+    town = Town("""
+        A->-B
+        :   |
+        C.<.D
+    """)
+    search = Search(formulation=Formulation.PAPER, model_folder=tmp_path)
+    Router(town.network, rules=Rules(u_turns=UTurns.ANYWHERE)).routes(town.zoning("AB BD"), search)
+    text = (tmp_path / "zone_1.lp").read_text()
+    rows = text.split("Subject To")[1].split("Bounds")[0]
+    assert (len(re.findall(r" = 0", rows)), len(re.findall(r">= 1", rows))) == (4, 1)
+    assert "Generals" in text
+
+
+@pytest.mark.parametrize("tile", [1500, 30])
+def test_the_floor_is_below_any_routes_and_near_one_trucks(router, monkeypatch, tile):
+    monkeypatch.setattr(floor, "_TILE_JUNCTIONS", tile)
+    free = Router(router.network, rules=Rules(u_turns=UTurns.ANYWHERE))
+    one_truck_min = 2 * free.route(1, np.arange(len(router.network))).pass_km
+    floor_min = floor.passing_floor(router, 10, SILENT).pass_min
+    assert (0.95 if tile > 100 else 0.5) * one_truck_min <= floor_min <= one_truck_min + 1e-6

@@ -1,0 +1,152 @@
+"""Routes that can be driven as printed. Blocks are 100 m."""
+
+import numpy as np
+import pytest
+from shapely.geometry import box
+
+from tests.towns import Town, grid, lonlat, street
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.settings import DrivingSide, Rules, UTurns
+
+
+def solve(town, *restrictions, **rules):
+    router = Router(town.network, restrictions, Rules(**rules))
+    assert (router.collectable == town.network.required).all()
+    return router.route(1, np.flatnonzero(router.collectable))
+
+
+def loop(town, route):
+    """Return the junctions of a closed route, twice round, so that every turn shows."""
+    return town.drive(route)[:-1] * 2
+
+
+def test_a_truck_goes_round_the_block_unless_u_turns_are_allowed():
+    town = Town("""
+        A---B
+        :   :
+        C...D
+    """)
+    assert solve(town).length_km == pytest.approx(0.4)
+    assert solve(town, u_turns=UTurns.ANYWHERE).length_km == pytest.approx(0.2)
+
+
+def test_a_truck_turns_at_a_dead_end_and_collects_on_its_first_pass():
+    route = solve(Town("A---B---C"))
+    assert (route.collect_km, route.pass_km, route.time_min) == pytest.approx((0.2, 0.2, 2.4))
+    for index in (0, 1):
+        assert route.collect[route.street == index].tolist() == [True, False]
+
+
+def test_a_u_turn_is_made_where_every_other_exit_is_barred():
+    town = Town("""
+        A---B...E
+        :   :
+        C...D
+    """)
+    rules = [town.restriction("no", path) for path in ("ABE", "ABD", "BAC")]
+    assert solve(town, *rules).length_km == pytest.approx(0.2)
+
+
+def test_a_u_turn_is_made_where_nothing_else_serves_a_street():
+    town = Town("""
+        A---B---E---F
+        |   |
+        C---D
+    """)
+    rules = [town.restriction("no", path) for path in ("DBE", "EBD")]
+    drive = loop(town, solve(town, *rules))
+    assert "DBE" not in drive
+    assert "EBD" not in drive
+    assert any(f"{a}{b}{a}" in drive for a in "ABCD" for b in "ABCD")
+
+
+def test_a_restriction_via_a_street_bars_only_the_whole_drive():
+    town = Town("""
+        G.>.A->-B
+        :   :   v
+        H.<.D.<.E
+    """)
+    assert solve(town).length_km == pytest.approx(0.4)
+    assert solve(town, town.restriction("no", "BEDA")).length_km == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize(("far", "doubles_back"), [(100, False), (900, True)])
+def test_doubling_back_across_a_median_is_avoided_where_the_detour_is_short(far, doubles_back):
+    avenue = {"name": "Avenue", "oneway": 1}
+    side = {"required": False, "oneway": 1}
+    streets = [
+        street((0, 0), (100, 0), **avenue),
+        street((100, 20), (0, 20), **avenue),
+        street((100, 0), (100, 20), **side),
+        street((0, 20), (0, 0), **side),
+        street((100, 0), (100 + far, 0), (100 + far, 20), (100, 20), name="Loop", **side),
+    ]
+    route = Router(Network(streets)).route(1, np.array([0, 1]))
+    assert (2 in route.street) == doubles_back
+
+
+@pytest.mark.parametrize(
+    ("side", "drive"), [(DrivingSide.RIGHT, "BCFE"), (DrivingSide.LEFT, "BEFC")]
+)
+def test_delays_favour_turning_with_the_traffic(side, drive):
+    town = Town("""
+        A...B---C...X
+            |   |
+        D...E---F...Y
+    """)
+    route = solve(town, across_delay_s=30, with_delay_s=6, driving_side=side)
+    assert drive in loop(town, route)
+    assert route.time_min == pytest.approx(4 + 4 * 6 / 60)
+    assert route.bound_km == pytest.approx(0.4)
+
+
+def test_the_bound_is_on_length_when_delays_choose_a_longer_route():
+    town = Town("""
+        A---B
+        :   :
+        C...D
+    """)
+    route = solve(town, u_turns=UTurns.ANYWHERE, u_turn_delay_s=60)
+    assert (route.length_km, route.bound_km, route.gap_pct) == pytest.approx((0.4, 0.2, 100))
+
+
+def test_of_equally_short_tours_the_straight_one_is_chosen():
+    town = Town("""
+        A---B
+        |   |
+        C---X---D
+            |   |
+            E---F
+    """)
+    drive = loop(town, solve(town))
+    assert "BXE" in drive or "EXB" in drive
+
+
+def test_a_sweep_turns_only_outside_its_area():
+    network = Network(grid(6, 6, one_way=0.6, seed=1))
+    area = box(*lonlat(250, 250), *lonlat(560, 560))
+    inside = network.junctions_in(area)
+
+    def turns_inside(rules):
+        route = Router(network, rules=rules).route(
+            1, np.flatnonzero((network.midpoint_xy < 0).all(axis=1))
+        )
+        end = np.where(route.forward, network.head[route.street], network.tail[route.street])
+        names = np.array([network.streets[s].name for s in route.street])
+        return (inside[end] & (names != np.roll(names, -1))).sum()
+
+    assert inside.sum() == 9
+    assert turns_inside(Rules(straight_area=area)) == 0 < turns_inside(Rules())
+
+
+def test_a_sweep_turns_where_its_street_ends():
+    town = Town("""
+        A---B---C
+        :   |   :
+        D...E...F
+    """)
+    drive = loop(town, solve(town, straight_area=box(*lonlat(50, -50), *lonlat(150, 50))))
+    assert "EBA" in drive or "EBC" in drive
+    assert "ABE" not in drive
+    assert "CBE" not in drive

@@ -1,0 +1,64 @@
+"""Each rule of the route check, shown to catch a route that breaks it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.towns import Town
+from wastezones.algorithms.errors import RouteError
+from wastezones.algorithms.routing.route import Route
+from wastezones.algorithms.routing.verify import Orders, verify
+
+TOWN = Town("""
+    A->-B
+    |   |
+    C---D
+""")
+ALL = np.arange(4)
+
+
+def route(drive, collect="", unload=""):
+    """Steps that leave the junctions in ``collect`` collect; those reaching ``unload`` unload."""
+    steps = list(zip(drive, drive[1:]))
+    zeros = np.zeros(len(steps))
+    street = np.array([TOWN.index(a + b) for a, b in steps])
+    forward = np.array([a < b for a, b in steps])
+    collects = np.array([a in (collect or drive) for a, _ in steps])
+    unloads = np.array([b in unload for _, b in steps])
+    return Route(1, street, forward, collects, zeros, zeros, zeros, zeros, unloads, 0.0, None)
+
+
+def arcs(drive):
+    found = route(drive)
+    return tuple((2 * found.street + ~found.forward).tolist())
+
+
+GOOD = route("ABDCA")
+A, B = TOWN.network.tail[0], TOWN.network.head[0]
+
+
+def test_a_good_route_passes():
+    verify(TOWN.network, GOOD, ALL, Orders({arcs("ABA")}, 2))
+    verify(TOWN.network, route("ABDCA", unload="A"), ALL, Orders(origin=A, finish=A, tips=[A]))
+
+
+@pytest.mark.parametrize(
+    ("bad", "orders", "fault"),
+    [
+        (route("ACDBA"), Orders(), "against a one-way"),
+        (route("ABDC"), Orders(), "jumps"),
+        (route("ABDCA", collect="ABD"), Orders(), "exactly once"),
+        (route("ABDCABDCA"), Orders(), "exactly once"),
+        (GOOD, Orders({arcs("BDC")}, 2), "forbidden turn"),
+        (GOOD, Orders({arcs("DCAB")}, 3), "forbidden turn"),
+        (GOOD, Orders(origin=B), "wrong place"),
+        (GOOD, Orders(finish=B), "wrong place"),
+        (route("ABDCA", unload="A"), Orders(tips=[B]), "no tip"),
+        (route("ABDCA", unload="B"), Orders(tips=[B]), "waste on board"),
+        (replace(GOOD, load_kg=np.arange(4) * 100), Orders(capacity_kg=299), "overfills"),
+    ],
+)
+def test_a_broken_rule_is_caught(bad, orders, fault):
+    with pytest.raises(RouteError, match=fault):
+        verify(TOWN.network, bad, ALL, orders)

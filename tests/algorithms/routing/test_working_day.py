@@ -1,0 +1,155 @@
+"""Depots, tips, loads and kerbs, worked out by hand.
+
+A block is 100 m: 1 minute to collect, and 0.2 to pass.
+"""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from shapely.geometry import box
+
+from tests.towns import Town, grid, lonlat
+from wastezones.algorithms.errors import InputError
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.settings import Effort, Rules, Search, UTurns
+
+ROAD = "D...A---B---C...T"
+
+
+def solve(town, depots="", tips="", starts="", **rules):
+    places = {"depots": depots, "tips": tips, "starts": starts}
+    rules |= {kind: tuple(map(town.lonlat, names)) for kind, names in places.items()}
+    router = Router(town.network, rules=Rules(**rules))
+    return router.route(1, np.flatnonzero(router.collectable))
+
+
+def test_from_the_depot_to_the_tip_and_home():
+    town = Town(ROAD)
+    route = solve(town, depots="D", tips="T", unload_min=10)
+    assert town.drive(route) == "DABCTCBAD"
+    assert route.unload.nonzero()[0].tolist() == [3]
+    assert route.time_min == pytest.approx(2 + 6 * 0.2 + 10)
+    assert route.start_min[4] - route.end_min[3] == pytest.approx(10)
+    assert route.bound_km == pytest.approx(0.8)
+
+
+def test_the_best_of_several_depots_and_tips_is_used():
+    town = Town("X...Y...D...A---B...T...U...V")
+    assert town.drive(solve(town, depots="XD", tips="VT")) == "DABTBAD"
+
+
+@pytest.mark.parametrize(
+    ("options", "drives"),
+    [
+        ({"starts": "D", "return_to_start": False}, {"DABC"}),
+        ({"starts": "T"}, {"TCBADABCT"}),
+        ({"return_to_start": False}, {"ABC", "CBA"}),
+        ({"tips": "D", "return_to_start": False}, {"CBAD"}),
+        ({"depots": "D", "tips": "T", "return_to_start": False}, {"DABCT"}),
+    ],
+)
+def test_where_a_route_starts_and_ends(options, drives):
+    town = Town(ROAD)
+    route = solve(town, **options)
+    assert town.drive(route) in drives
+    assert route.bound_km == pytest.approx(route.length_km)
+
+
+def test_a_far_point_is_refused():
+    with pytest.raises(InputError, match=r"A tip lies 3\.0 km"):
+        Router(Town(ROAD).network, rules=Rules(tips=(lonlat(0, 3000),)))
+
+
+def test_the_tip_trip_goes_where_it_costs_least():
+    """The truck holds two blocks. Unloading after the first costs 2 more blocks; later, 4."""
+    town = Town("T---A---B---C")
+    loads = {"kg_per_km": 500, "day_factor": 2, "capacity_kg": 200}
+    route = solve(town, depots="T", tips="T", u_turns=UTurns.ANYWHERE, **loads)
+    assert town.drive(route) == "TATABCBAT"
+    assert route.trip.tolist() == [1, 1, 2, 2, 2, 2, 2, 2]
+    assert route.load_kg == pytest.approx([100, 100, 0, 100, 200, 200, 200, 200])
+    assert route.bound_km is route.gap_pct is None
+
+
+def test_a_street_heavier_than_a_truck_is_refused():
+    with pytest.raises(InputError, match=r"Street 3 \(BC\) holds more"):
+        solve(Town(ROAD, BC={"load_kg": 900}), tips="T", capacity_kg=800)
+
+
+def test_a_street_has_its_own_speeds_and_extra_minutes():
+    town = Town(
+        """
+        A---B
+        :   :
+        C...D
+        :   :
+        E...F
+        """,
+        AB={"collect_kmh": 3, "extra_min": 5},
+        CD={"pass_kmh": 5},
+    )
+    route = solve(town)
+    assert town.index("CD") not in route.street
+    assert route.time_min == pytest.approx(2 + 5 + 5 * 0.2)
+    assert route.bound_km == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("fields", [{"pass_kmh": 0}, {"extra_min": -1}, {"sides": 3}])
+def test_an_impossible_value_names_its_street(fields):
+    with pytest.raises(InputError, match=r"Street 2 \(AB\)"):
+        solve(Town(ROAD, AB=fields))
+
+
+def test_both_kerbs_of_a_two_way_street_are_collected_one_each_way():
+    route = solve(Town("A---B", AB={"sides": 2, "load_kg": 80}))
+    assert sorted(route.forward[route.collect]) == [False, True]
+    assert route.time_min == pytest.approx(2)
+    assert route.load_kg == pytest.approx([40, 80])
+
+
+def test_both_kerbs_of_a_one_way_street_take_two_rounds():
+    drawing = """
+        A->-B
+        :   :
+        C...D
+    """
+    route = solve(Town(drawing, AB={"sides": 2}))
+    assert (route.collect_km, route.pass_km, route.bound_km) == pytest.approx((0.2, 0.6, 0.8))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_all_options_together_pass_the_route_check(seed):
+    """The router verifies each route; the loads and the clock are worked out again here."""
+    rng = random.Random(seed)
+    streets = [
+        replace(
+            street,
+            required=rng.random() < 0.8,
+            sides=rng.choice([1, 1, 2]),
+            pass_kmh=rng.choice([None, 20]),
+            load_kg=rng.choice([None, 300]),
+        )
+        for street in grid(4, 4, one_way=0.6, seed=seed)
+    ]
+    places = tuple(lonlat(rng.uniform(0, 600), rng.uniform(0, 600)) for _ in range(4))
+    rules = Rules(
+        **{rng.choice(["depots", "starts"]): places[: rng.randrange(3)]},
+        tips=places[2:],
+        return_to_start=rng.random() < 0.7,
+        kg_per_km=1000,
+        capacity_kg=rng.choice([900, 2500, 9000]),
+        unload_min=7,
+        across_delay_s=rng.choice([0, 10]),
+        straight_area=box(*lonlat(150, 150), *lonlat(350, 350)),
+    )
+    router = Router(Network(streets), rules=rules)
+    own = np.flatnonzero(router.collectable)
+    route = router.route(1, own, Search(effort=Effort.QUICK))
+    kg = route.collect * (router.load_kg / router.network.sides)[route.street]
+    assert np.bincount(route.trip, kg).max() <= rules.capacity_kg + 1e-3
+    assert kg.sum() == pytest.approx(router.load_kg[own].sum())
+    least_min = router.collect_min[own].sum() + 7 * route.trip.max()
+    assert route.time_min >= least_min + router.pass_min[route.street[~route.collect]].sum() - 1e-6
