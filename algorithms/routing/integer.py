@@ -5,12 +5,10 @@ from __future__ import annotations
 import re
 import subprocess  # nosec B404: runs only the CBC program that PuLP found
 import tempfile
-import threading
-from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 import scipy.optimize
@@ -21,11 +19,11 @@ from ..errors import InputError
 from ..progress import Progress
 from ..settings import Solver
 from ..text import tr
-from .linear import ONE_THREAD
+from .linear import one_thread
 from .model import Model, Rows, is_fractional
+from .waiting import abandonable
 
 _PULP_SOLVERS = ("GUROBI", "GUROBI_CMD", "CPLEX_PY", "CPLEX_CMD", "HiGHS")  # before CBC
-_POLL_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,9 +45,9 @@ def solve_integer(
     """Solve the model under these rows. Whatever a solver returns is checked before it is kept."""
     found = _pulp_solver() if solver == Solver.AUTOMATIC else None
     if found is None:
-        solution = _abandonable(lambda: _with_scipy(model, rows, limits), progress)
+        solution = abandonable(lambda: _with_scipy(model, rows, limits), progress)
     elif found.name in _PULP_SOLVERS:
-        solution = _abandonable(lambda: _with_pulp(model, rows, limits, found.name), progress)
+        solution = abandonable(lambda: _with_pulp(model, rows, limits, found.name), progress)
     else:
         solution = _with_cbc(model, rows, limits, found.path, progress)
     if solution.x is None or is_fractional(solution.x).any():
@@ -127,7 +125,7 @@ def _with_scipy(model: Model, rows: Rows, limits: Limits) -> Solution:
             "time_limit": limits.seconds,
             "mip_rel_gap": limits.gap,
             "node_limit": limits.nodes,
-            **ONE_THREAD,
+            **one_thread(),
         },
     )
     bound = result.get("mip_dual_bound")
@@ -158,7 +156,7 @@ def _with_cbc(model: Model, rows: Rows, limits: Limits, path: str, progress: Pro
                 _run([*command, "solve", "solution", answer.name], folder, output, progress)
             status, values = answer.read_text().split("\n", 1)
         except (OSError, ValueError):  # CBC would not start, or it crashed
-            return _abandonable(lambda: _with_scipy(model, rows, limits), progress)
+            return abandonable(lambda: _with_scipy(model, rows, limits), progress)
         lower = re.search(r"^Lower bound:\s+([\d.e+]+)", log.read_text(errors="replace"), re.M)
     x = np.zeros(len(model))
     for column, value in re.findall(r" x(\d+) +(\S+)", values):
@@ -177,22 +175,6 @@ def _run(command: list[str], folder: str, output: Any, progress: Progress) -> No
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     ) as process:
         try:
-            _abandonable(process.wait, progress)
+            abandonable(process.wait, progress)
         finally:
             process.kill()
-
-
-def _abandonable(work: Callable[[], Any], progress: Progress) -> Any:
-    """Do work that cannot be interrupted in a thread of its own, and leave it on cancelling."""
-    future: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    while not wait([future], _POLL_S).done:
-        progress.check()
-    return future.result()

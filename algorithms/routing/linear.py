@@ -8,19 +8,37 @@ import numpy as np
 from scipy.optimize import linprog
 
 from ..arrays import Floats
+from ..progress import Progress
 from .model import Model, Rows
+from .waiting import abandonable
 
-# Zones are solved side by side, so each solve gets one thread. SciPy hands this option on to
-# HiGHS (old versions drop it), with a warning.
-ONE_THREAD = {"threads": 1}
-warnings.filterwarnings("ignore", message="(Unrecognized|Unknown solver) options.*threads")
+_SLOW_COLUMNS = 4000  # a larger program may take longer than a user waits for Cancel
 
 
-def solve_linear(model: Model, rows: Rows, lower: Floats | None = None) -> Floats | None:
-    """Return an optimal vertex of the model under these rows, or None if the solver fails."""
-    lower = model.lower if lower is None else lower
+def one_thread() -> dict[str, int]:
+    """Return the option that gives HiGHS one thread, since zones are solved side by side.
+
+    SciPy hands it on with a warning. QGIS resets the filters, so ours is renewed each time.
+    """
+    warnings.filterwarnings("ignore", message="(Unrecognized|Unknown solver) options.*threads")
+    return {"threads": 1}
+
+
+def solve_linear(
+    model: Model, rows: Rows, lower: Floats, seconds: float, progress: Progress
+) -> Floats | None:
+    """Return an optimal vertex of the model under these rows, or None if none is found in time."""
+    progress.check()
+    if seconds <= 0:
+        return None
+    if len(model) > _SLOW_COLUMNS:
+        return abandonable(lambda: _solve(model, rows, lower, seconds), progress)
+    return _solve(model, rows, lower, seconds)
+
+
+def _solve(model: Model, rows: Rows, lower: Floats, seconds: float) -> Floats | None:
     # HiGHS refuses one thread where another plugin has already started it with more.
-    for options in (ONE_THREAD, {}):
+    for options in (one_thread(), {}):
         result = linprog(
             model.cost,
             A_ub=-rows.matrix if len(rows) else None,
@@ -29,8 +47,12 @@ def solve_linear(model: Model, rows: Rows, lower: Floats | None = None) -> Float
             b_eq=np.zeros(model.node_count),
             bounds=np.column_stack([lower, np.full(len(model), np.inf)]),
             method="highs-ds",
-            options={"presolve": False, **options},
+            options={
+                "presolve": len(model) > _SLOW_COLUMNS,
+                "time_limit": min(seconds, 1e9),
+                **options,
+            },
         )
-        if result.status == 0:
-            return result.x
+        if result.status in (0, 1):  # optimal, or out of time
+            return None if result.status else result.x
     return None

@@ -21,6 +21,8 @@ from .problem import Postman, Walk
 from .relaxation import Relaxation, directions
 from .subtours import against_subtours
 
+_GRACE_S = 2.0  # past the time limit, to make a tour of the last linear solution
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -112,7 +114,8 @@ class _Solving:
         """Make a tour of any solution of a linear program."""
         if x is not None and (is_fractional(x).any() or (model.rows.slack(x) < -TOLERANCE).any()):
             model = Model(self.problem, expand_all=True)
-            x = solve_linear(model, Rows.none(len(model)), directions(model, x))
+            rows, seconds = Rows.none(len(model)), max(self.seconds_left, _GRACE_S)
+            x = solve_linear(model, rows, directions(model, x), seconds, self.progress)
         if x is not None:
             self.offer(join(self.problem, model.circuits(x), self.progress))
 

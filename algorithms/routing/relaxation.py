@@ -121,10 +121,8 @@ class Relaxation:
         return pool.plus(against_subtours(self.model, x, self.model.circuits(x)))
 
     def _solve(self, pool: Pool) -> Floats | None:
-        self.progress.check()
-        if time.monotonic() >= self.deadline:
-            return None
-        return solve_linear(self.model, pool.rows[pool.idle < _PATIENCE])
+        rows, seconds = pool.rows[pool.idle < _PATIENCE], self.deadline - time.monotonic()
+        return solve_linear(self.model, rows, self.model.lower, seconds, self.progress)
 
 
 def _raised_demand(

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from threading import Event
 
 import numpy as np
 
@@ -27,8 +24,9 @@ from .itinerary import many_trips, one_trip, timed
 from .postman import BUDGETS, Budget, Tour, solve_postman
 from .route import Route
 from .stops import Day, Stops
-from .tours import straighten, turn_prices
+from .tours import straighten
 from .verify import Orders, verify
+from .waiting import side_by_side
 from .work import Work
 from .zone_problem import ZoneProblem, zone_problem
 
@@ -208,7 +206,7 @@ class Router:
             rival=rival,
             model_file=search.model_folder and search.model_folder / f"zone_{zone}.lp",
         )
-        walk = straighten(postman.graph, postman.task, tour.walk, turn_prices(postman.graph))
+        walk = tour.walk if budget is _ROUGH else straighten(postman.graph, postman.task, tour.walk)
         if self.trips(streets) > 1:
             itinerary = many_trips(problem, walk, self.work, self.stops.tips, progress)
         else:
@@ -244,21 +242,3 @@ def warn_of_time_limit(routes: Sequence[Route], progress: Progress) -> None:
                 "legal, but may be longer than need be, and may differ from run to run."
             ).format(zones=", ".join(late))
         )
-
-
-def side_by_side(
-    solve: Callable[[int, Progress], Route], zones: Sequence[int], progress: Progress
-) -> list[Route]:
-    """Solve zones in threads. When one fails, the others are stopped."""
-    failed = Event()
-    quiet = Progress(is_cancelled=lambda: failed.is_set() or progress.is_cancelled())
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        futures = [pool.submit(solve, zone, quiet) for zone in zones]
-        try:
-            for done, future in enumerate(futures, 1):
-                future.result()
-                progress.update(done / len(futures))
-        finally:
-            failed.set()
-            pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]

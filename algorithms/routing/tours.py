@@ -16,6 +16,8 @@ from .problem import Walk
 
 _REAL_COST = 1e3  # so that a turn's delay outweighs any awkwardness
 _BARRED = 1e12
+_STRAIGHTENINGS = 4
+_LONGEST_LOOP = 80  # steps, of those that are tried the other way round
 
 Prices = dict[tuple[int, int], float]  # by pair of states
 
@@ -95,8 +97,9 @@ def _cycles(following: list[int]) -> list[list[int]]:
     return cycles
 
 
-def straighten(graph: TurnGraph, task: Ints, walk: Walk, prices: Prices) -> Walk:
+def straighten(graph: TurnGraph, task: Ints, walk: Walk) -> Walk:
     """Drive loops of two-way streets the other way round wherever that saves turning."""
+    prices = turn_prices(graph)
     state_of = dict(zip(graph.arc.tolist()[::-1], range(len(graph))[::-1]))
     mirror = [state_of.get(arc ^ 1, -1) for arc in graph.arc.tolist()]
     same = (task[mirror] == task) & (graph.cost[mirror] == graph.cost)
@@ -106,12 +109,11 @@ def straighten(graph: TurnGraph, task: Ints, walk: Walk, prices: Prices) -> Walk
     def price(before: int, after: int) -> float:
         return prices.get((before, after), _BARRED)
 
-    improved = True
-    while improved:
+    for _ in range(_STRAIGHTENINGS):
         improved = False
         for i in range(1, len(walk)):
             inner = 0.0  # what reversing changes between the loop's own steps
-            for j in range(i, len(walk) - 1):
+            for j in range(i, min(i + _LONGEST_LOOP, len(walk) - 1)):
                 if mirror[walk[j]] < 0:
                     break
                 if j > i:
@@ -125,4 +127,6 @@ def straighten(graph: TurnGraph, task: Ints, walk: Walk, prices: Prices) -> Walk
                         walk[i : j + 1] = [mirror[state] for state in walk[j : i - 1 : -1]]
                         improved = True
                         break
+        if not improved:
+            break
     return walk

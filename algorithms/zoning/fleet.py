@@ -8,6 +8,7 @@ from math import ceil
 
 import numpy as np
 
+from ..arrays import Ints
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..routing.floor import passing_floor
@@ -16,8 +17,7 @@ from ..routing.router import Router
 from ..settings import MAX_ZONES, USUAL_SEARCH, USUAL_SHIFT, Balancing, Effort, Search, Shift
 from ..text import tr
 from .balance import Plan, even_out, rough_total_min
-from .growth.grow import grow_zones
-from .knodes import place_knodes
+from .knodes import first_zones
 
 _USUAL_PASSING = 0.35  # of the length collected: only for the first guess
 _FLOOR_ROUNDS = 4
@@ -92,7 +92,7 @@ def fewest_trucks(
         _trucks(rough_total_min(router, zoning, search, progress.part(0.05, 0.15)), shift), most
     )
 
-    best, too_few, step, start = None, 0, 1, 0.15
+    best, too_few, enough, step, start = None, 0, most, 1, 0.15
     while True:
         plan = planner(count, progress.part(start, start := start + 0.75 * (1 - start)))
         needed = _trucks(sum(route.time_min for route in plan.routes), shift)
@@ -103,7 +103,7 @@ def fewest_trucks(
             message.format(count=count, minutes=_longest_min(plan), limit=shift.limit_min)
         )
         if _longest_min(plan) <= shift.limit_min:
-            best = plan
+            best, enough = plan, count
         else:
             too_few = count
         if best is None and count == most:
@@ -116,9 +116,9 @@ def fewest_trucks(
             count, step = min(max(count + step, needed), most), 2 * step
             continue
         fewest = max(too_few + 1, needed if best is plan else 0)
-        if fewest >= len(best.routes):
+        if fewest >= enough:
             return best
-        count = (fewest + len(best.routes) - 1) // 2
+        count = (fewest + enough - 1) // 2
 
 
 def least_work_min(router: Router, progress: Progress) -> float:
@@ -151,9 +151,8 @@ def verdict(count: int, least_min: float, shift: Shift) -> str:
     return message.format(count=count, fewer=count - 1, bound=bound_min, limit=shift.limit_min)
 
 
-def _grown(router: Router, count: int, search: Search, progress: Progress) -> np.ndarray:
-    knodes_xy = place_knodes(router, count, search.seed, progress)
-    return grow_zones(router, knodes_xy, progress=progress.muted()).zoning
+def _grown(router: Router, count: int, search: Search, progress: Progress) -> Ints:
+    return first_zones(router, count, np.zeros(len(router.network), int), search.seed, progress)
 
 
 def _row(plan: Plan, least_min: float, shift: Shift) -> FleetRow:

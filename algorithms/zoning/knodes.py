@@ -8,7 +8,9 @@ zones that had to flow round a boxed-in one draw their k-nodes away from it.
 from __future__ import annotations
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints, Points
 from ..errors import InputError
@@ -17,10 +19,11 @@ from ..routing.router import Router
 from ..settings import MAX_ZONES
 from ..text import tr
 from .growth.grow import grow_zones
+from .growth.seeds import zone_numbers
 
 _LAYOUTS = 3
 _CELL_ROUNDS = 40
-_GROWTHS = 4  # from each layout
+_GROWTHS = 3  # from each layout
 
 
 def place_knodes(router: Router, count: int, seed: int = 0, progress: Progress = SILENT) -> Points:
@@ -47,6 +50,24 @@ def place_knodes(router: Router, count: int, seed: int = 0, progress: Progress =
     knodes = min(tried, key=lambda attempt: attempt[0])[1]
     row = np.argsort(np.argsort(-knodes[:, 1])) // round(count**0.5)
     return knodes[np.lexsort((knodes[:, 0], row))]
+
+
+def first_zones(router: Router, count: int, kept: Ints, seed: int, progress: Progress) -> Ints:
+    """Place k-nodes and grow zones from them. ``kept`` is the zoning of the locked streets.
+
+    Each zone that has locked streets takes over the nearest k-node, and starts among them.
+    """
+    knodes_xy, numbers = place_knodes(router, count, seed, progress), np.zeros(count, dtype=int)
+    zones = np.unique(kept[router.collectable & (kept > 0)])
+    if len(zones):
+        places = [router.network.midpoint_xy[router.collectable & (kept == z)] for z in zones]
+        starts = np.array([xy[cdist(xy, [xy.mean(axis=0)]).argmin()] for xy in places])
+        zone, knode = linear_sum_assignment(cdist(starts, knodes_xy))
+        knodes_xy[knode], numbers[knode] = starts[zone], zones[zone]
+    numbers = zone_numbers(numbers.tolist())
+    return grow_zones(
+        router, knodes_xy, kept=kept, progress=progress.muted(), numbers=numbers
+    ).zoning
 
 
 def _by_halves(xy: Points, work: Floats, count: int, rng: np.random.Generator) -> list[Floats]:

@@ -12,7 +12,7 @@ from .balance import Plan, even_out
 from .fleet import fewest_trucks
 from .growth.grow import grow_zones
 from .growth.seeds import knode_streets
-from .knodes import place_knodes
+from .knodes import first_zones
 
 
 def plan_zones(
@@ -32,27 +32,19 @@ def plan_zones(
     ``numbers`` are the k-nodes' zone numbers, and ``kept`` the zoning of the locked streets.
     """
     kept = np.zeros(len(router.network), dtype=int) if kept is None else kept
-    if knodes_xy is None and not zone_count:
-        return fewest_trucks(
-            router,
-            shift,
-            lambda count, part: plan_zones(
-                router,
-                zone_count=count,
-                kept=kept,
-                balancing=balancing,
-                search=search,
-                progress=part,
-            ),
-            search,
-            progress,
-        )
     locked = kept > 0
-    if knodes_xy is None:
-        knodes_xy = place_knodes(router, zone_count, search.seed, progress.part(0, 0.07))
-    else:
+
+    def balanced(zoning: Ints, part: Progress) -> Plan:
+        return even_out(router, zoning, locked, balancing, search, part.part(0.08, 1))
+
+    def of_size(count: int, part: Progress) -> Plan:
+        return balanced(first_zones(router, count, kept, search.seed, part.part(0, 0.08)), part)
+
+    if knodes_xy is not None:
         locked[knode_streets(router, knodes_xy)] = True
-    grown = grow_zones(
-        router, knodes_xy, kept=kept, progress=progress.part(0.07, 0.08), numbers=numbers
-    )
-    return even_out(router, grown.zoning, locked, balancing, search, progress.part(0.08, 1))
+        growing = progress.part(0, 0.08)
+        grown = grow_zones(router, knodes_xy, kept=kept, progress=growing, numbers=numbers)
+        return balanced(grown.zoning, progress)
+    if zone_count:
+        return of_size(zone_count, progress)
+    return fewest_trucks(router, shift, of_size, search, progress)

@@ -9,6 +9,8 @@ from tests.data import data_path
 from wastezones.algorithms.network.osm.importing import import_osm
 from wastezones.algorithms.routing.router import Router
 from wastezones.algorithms.settings import Rules
+from wastezones.algorithms.zoning.growth.grow import grow_zones
+from wastezones.algorithms.zoning.knodes import place_knodes
 
 MAPS = {  # name: (file, area)
     "reference": ("corrientes.osm.pbf", "corrientes-centre.geojson"),
@@ -39,3 +41,8 @@ def router(name, rules=None):
 def reference(rules=None):
     """Corrientes centre: 373 km, as much as the paper's night region."""
     return router("reference", rules)
+
+
+def grown(router, zone_count):
+    """The paper's partial growth, from our k-nodes."""
+    return grow_zones(router, place_knodes(router, zone_count)).zoning

@@ -11,7 +11,8 @@ from ...network.streets import components
 from ...progress import Progress
 from ...routing.floor import passing_floor
 from ...routing.route import Route, spread_pct
-from ...routing.router import Router, side_by_side
+from ...routing.router import Router
+from ...routing.waiting import side_by_side
 from ...settings import Balancing, Measure, Search
 from ..estimate import Estimator
 from .anneal import Annealer, Schedule
@@ -22,7 +23,7 @@ from .totals import street_weights, totals_of
 _LEVELLING = Schedule(1500, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_price=0.3)
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
-_UNSETTLED_PCT = 10.0  # a spread that calls for more rounds of settling
+_UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
 _PATIENCE = 3  # rounds without progress, for each multiple of the goal that the spread still is
 _SHUNNED_ROUNDS = 3  # that a street stays put, after moving it did harm
 
@@ -43,8 +44,8 @@ class Balancer:
         self.router, self.balancing = router, balancing
         self.fabric = fabric = Fabric(router, zoning)
         self.fixed = (locked & (zoning > 0))[fabric.streets]
-        whole = fabric.made_whole(np.maximum(zoning[fabric.streets], 0), self.fixed)
-        self._numbers, self._home = np.unique(whole, return_inverse=True)
+        numbers, zone = np.unique(np.append(0, zoning[fabric.streets].clip(0)), return_inverse=True)
+        self._numbers, self._home = numbers[1:], fabric.made_whole(zone[1:], self.fixed) - 1
         self._given, self.zone, self.routes = zoning, self._home, routes
         self._estimator = Estimator(router)
         self.weight = street_weights(self._estimator, balancing.measure)
@@ -78,10 +79,10 @@ class Balancer:
         for done in range(3 * rounds):
             part = _share(progress, done)
             self.solve(None, part.part(0, 0.5))
-            spread = spread_pct(self._totals)
-            if spread < goal_pct or (done >= rounds and spread < _UNSETTLED_PCT):
+            unsettled = self._totals.std() > _UNSETTLED * self._totals.mean()
+            if spread_pct(self._totals) < goal_pct or (done >= rounds and not unsettled):
                 return
-            softest = 0.02 if spread < _UNSETTLED_PCT else 0.003  # or fingers would shoot out
+            softest = 0.003 if unsettled else 0.02  # a strong force would push out fingers
             schedule = Schedule(sweeps, (0.5, 0.07), (softest, 0.3), caution=1.6)
             annealer = self._annealer(self._driven(), schedule, self.fixed)
             self.zone, self._pressure = annealer.run(

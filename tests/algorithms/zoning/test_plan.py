@@ -55,6 +55,16 @@ def test_each_zone_keeps_its_knodes_street_and_number(router):
     assert spread_pct(route.time_min for route in plan.routes) < 3
 
 
+def test_a_zone_forms_round_its_locked_streets(router):
+    kept = np.zeros(len(router.network), dtype=int)
+    kept[[0, 1]], kept[-1] = 20_000_000, 1
+    plan = plan_zones(router, zone_count=3, kept=kept, search=QUICK)
+    assert [route.zone for route in plan.routes] == [1, 2, 20_000_000]
+    assert (plan.zoning == kept)[kept > 0].all()
+    assert all(router.network.pieces(route.collected).max() == 0 for route in plan.routes)
+    assert len(plan_zones(router, kept=kept, search=QUICK).routes) == 2
+
+
 def test_the_same_seed_gives_the_same_plan(router):
     first, second = (plan_zones(router, zone_count=3, search=QUICK) for _ in range(2))
     assert first.zoning.tolist() == second.zoning.tolist()
