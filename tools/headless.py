@@ -8,6 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ MAP_CRS = "EPSG:3857"
 _alive: list[Any] = []  # QGIS crashes if Python frees the application before the layers
 
 
+@cache
 def start_qgis() -> QgsApplication:
     """Start QGIS in a profile of its own, with Processing and the plugin's provider."""
     profile = tempfile.mkdtemp(prefix="wastezones-profile-")

@@ -5,8 +5,6 @@ import numpy as np
 from tests.benchmarks import cases
 from tests.benchmarks.measure import table, timed
 from tools.headless import start_qgis
-from wastezones.algorithms.zoning.growth.grow import grow_zones
-from wastezones.algorithms.zoning.knodes import place_knodes
 from wastezones.algorithms.zoning.outlines import outline_zones
 
 STROKES = 20
@@ -15,7 +13,7 @@ STROKE_STREETS = 30
 
 def grown(name, zone_count):
     router = cases.router(name)
-    return router.network, grow_zones(router, place_knodes(router, zone_count)).zoning
+    return router.network, cases.grown(router, zone_count)
 
 
 def outline_rows():
