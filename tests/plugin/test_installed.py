@@ -17,6 +17,25 @@ from tools.package import write_zip
 # Debian 12's wrapper script adds a flag that its own QGIS rejects.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
 
+# What QGIS does when the plugin is ticked, unticked and ticked again. It prints the ids each time.
+RELOAD = """
+import sys
+from qgis import utils
+from qgis.core import QgsApplication
+
+application = QgsApplication([], False)
+application.initQgis()
+sys.path += [sys.argv[1], QgsApplication.pkgDataPath() + "/python/plugins"]
+utils.plugin_paths = [sys.argv[1]]
+utils.updateAvailablePlugins()
+registry = application.processingRegistry()
+for _ in range(2):
+    assert utils.loadPlugin("wastezones") and utils.startProcessingPlugin("wastezones")
+    print(*sorted(a.name() for a in registry.providerById("wastezones").algorithms()), sep=",")
+    assert utils.unloadPlugin("wastezones") and not registry.providerById("wastezones")
+application.exitQgis()
+"""
+
 
 class Profile:
     def __init__(self, folder):
@@ -106,6 +125,20 @@ def test_every_algorithm_runs_from_the_zip(from_zip, inputs, tmp_path):
     done = from_zip.call("run", str(tmp_path / "everything.model3"))
     assert done.returncode == 0, done.stdout + done.stderr
     assert [path for path in paths if not Path(path).exists()] == []
+
+
+def test_reloading_keeps_every_algorithm(from_zip):
+    done = subprocess.run(
+        [sys.executable, "-c", RELOAD, str(from_zip.plugins)],
+        env={**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(from_zip.folder)},
+        cwd=from_zip.folder,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    first, second = (line.split(",") for line in done.stdout.splitlines())
+    assert set(IDS) <= set(first)
+    assert second == first
 
 
 def test_speaks_the_systems_language(from_zip):
