@@ -15,6 +15,7 @@ from .text import tr
 
 MAX_STREETS = 500_000
 MAX_ZONES = 1_000
+MAX_ZONE_NUMBER = 2**31 - 1  # the most that an integer field holds
 
 LonLat = tuple[float, float]  # degrees, WGS 84
 

@@ -18,7 +18,7 @@ from ..arrays import Bools, Ints, Points
 from ..errors import InputError
 from ..network.streets import Network
 from ..progress import SILENT, Progress
-from ..settings import MAX_ZONES
+from ..settings import MAX_ZONE_NUMBER, MAX_ZONES
 from ..text import tr
 from .outlines.shapes import parts, spaced
 
@@ -125,8 +125,8 @@ def number_zones(labels: Sequence[str], known: Mapping[int, str]) -> dict[str, i
                 "that says which zone each belongs to."
             ).format(count=len(distinct), limit=MAX_ZONES)
         )
-    numbers = {label: int(label) for label in distinct if re.fullmatch(r"0*[1-9]\d{0,8}", label)}
-    if len(set(numbers.values())) == len(distinct):
+    numbers = {label: int(label) for label in distinct if re.fullmatch(r"0*[1-9]\d{0,9}", label)}
+    if len({n for n in numbers.values() if n <= MAX_ZONE_NUMBER}) == len(distinct):
         return numbers
     numbers = {name: zone for zone, name in known.items() if name in distinct}
     taken = set(numbers.values())

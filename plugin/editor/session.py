@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...algorithms.arrays import Bools, Ints
 from ...algorithms.errors import WasteZonesError
+from ...algorithms.settings import MAX_ZONE_NUMBER
 from ...algorithms.text import tr
 from ..layers import fields as f
 from ..layers.read_streets import name_zones
@@ -209,7 +210,7 @@ class Session(QObject):
         self._touched.add(int(self.zoning[streets[0]]))
         if field is f.ZONE_NAME:
             self._street_names[streets] = value
-        elif field is f.ZONE and 0 <= (value or 0) < 2**31:
+        elif field is f.ZONE and 0 <= (value or 0) <= MAX_ZONE_NUMBER:
             self.zoning[streets] = value or 0
             self._touched.add(value or 0)
         elif field is f.LOCKED and value in (None, 0, 1):

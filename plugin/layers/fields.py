@@ -36,7 +36,7 @@ ONEWAY = Field("oneway", int, "0 or NULL both ways, 1 as drawn, -1 against.")
 REQUIRED = Field("required", int, "1 or NULL collect, 0 may be driven.")
 PROBLEM = Field("problem", str, "NULL, or why no truck can collect the street.")
 ZONE = Field("zone", int, "The zone's number, from 1, or NULL.")
-LOCKED = Field("locked", int, "1: no algorithm changes the street's zone.")
+LOCKED = Field("locked", int, "1: no algorithm changes the street's zone, once it has one.")
 LENGTH_M = Field("length_m", float, "Metres on the ellipsoid, measured again on each run.")
 SIDES = Field("sides", int, "2: each kerb is collected on a pass of its own. 1 or NULL: one pass.")
 ZONE_NAME = Field("zone_name", str, "The zone's name, where it has one.")
@@ -45,7 +45,7 @@ OSM_ID = Field("osm_id", int, "The OpenStreetMap way, if above 0. Maps then carr
 FROM_STREET = Field("from_street", int, "The `street_id` on which the truck arrives.")
 TO_STREET = Field("to_street", int, "The `street_id` on which it leaves.")
 VIA_STREETS = Field("via_streets", str, "The streets between, in driving order, with commas.")
-KIND = Field("kind", str, "`no` bars this turn. `only` bars every other.")
+KIND = Field("kind", str, "`no` (or `no_left_turn`…) bars this turn. `only` bars every other.")
 
 MEND = Field("mend", str, "What to do about the problem.")
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...algorithms.arrays import Ints, Points
 from ...algorithms.errors import InputError
 from ...algorithms.progress import SILENT, Progress
+from ...algorithms.settings import MAX_ZONE_NUMBER
 from ...algorithms.text import tr
 from ...algorithms.zoning.growth.seeds import zone_numbers
 from .. import styles
@@ -34,7 +35,7 @@ def read_knodes(table: Table, streets: Streets, progress: Progress = SILENT) -> 
     xy = streets.network.plane.to_xy(read_points(table))
     wanted = []
     for geometry, zone in zip(table.geometries(), table.ids(f.ZONE)):
-        wanted += [zone if zone < 2**31 else 0 for _ in geometry.vertices()]
+        wanted += [zone if zone <= MAX_ZONE_NUMBER else 0 for _ in geometry.vertices()]
     return KNodes(xy, zone_numbers(wanted, progress))
 
 

@@ -14,7 +14,7 @@ from ...algorithms.errors import InputError
 from ...algorithms.network.loose_ends import cut, find_touches
 from ...algorithms.network.streets import Network, Street
 from ...algorithms.progress import SILENT, Progress
-from ...algorithms.settings import MAX_STREETS, MAX_ZONES
+from ...algorithms.settings import MAX_STREETS, MAX_ZONE_NUMBER, MAX_ZONES
 from ...algorithms.text import tr
 from . import fields as f
 from .geometry import line_parts, lines_to_lonlat
@@ -85,6 +85,13 @@ def require_streets_layer(table: Table) -> None:
             tr(
                 "The layer “{layer}” has no streets. Choose another, or check its filter and "
                 "“Selected features only”."
+            ).format(layer=table.name)
+        )
+    if not is_streets_layer(table.fields) and table.has(f.SEQ, f.ACTION):
+        raise InputError(
+            tr(
+                "“{layer}” holds steps, not streets. Choose the zoned streets that they were made "
+                "from."
             ).format(layer=table.name)
         )
     if not is_streets_layer(table.fields):
@@ -177,7 +184,7 @@ def _coded(table: Table, field: f.Field, codes: tuple[int, ...]) -> list[int]:
 
 def _zones(table: Table) -> list[int]:
     zones = table.column(f.ZONE, 0)
-    if min(zones) < 0 or max(zones) >= 2**31:
+    if min(zones) < 0 or max(zones) > MAX_ZONE_NUMBER:
         raise InputError(
             tr(
                 "“{layer}” has a zone numbered {zone}. Number zones from 1, or leave NULL for none."

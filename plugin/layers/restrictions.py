@@ -31,7 +31,7 @@ def read_restrictions(table: Table) -> list[Restriction]:
     texts = [table.column(f.Field(field.name, str), "") for field in f.RESTRICTIONS]
     return [
         Restriction(
-            kind.strip().lower(),
+            kind.strip().lower().partition("_")[0],  # OpenStreetMap writes no_left_turn
             as_id(from_street),
             as_id(to_street),
             tuple(as_id(word) for word in re.findall(r"[^\s,;\[\]]+", via)),

@@ -117,6 +117,7 @@ def read_steps(
     plan = FinishedPlan(network, routes, settings, names, from_osm=from_osm)
     if streets is not None:
         plan = streets.plan(routes, settings)
+        _warn_of_edits(network, street, forward, collect, progress)
         routed = np.isin(streets.zoning, [route.zone for route in routes]) & streets.collected
         changed = int((plan.zoning != streets.zoning)[routed | (plan.zoning > 0)].sum())
         if not changed:
@@ -129,6 +130,29 @@ def read_steps(
                 ).format(count=changed)
             )
     return replace(plan, zone_names=names, colours=zone_colours(network, plan.zoning))
+
+
+def _warn_of_edits(
+    network: Network, street: Ints, forward: Bools, collect: Bools, progress: Progress
+) -> None:
+    """Tell where the steps disagree with their streets' direction, or with what is to collect."""
+    against = np.unique(street[network.oneway[street] == np.where(forward, -1, 1)])
+    if len(against):
+        progress.warn(
+            tr(
+                "One-way streets that these steps drive the wrong way: {count} (first: street "
+                "{street}). Run “Solve routes” again before giving them to a driver."
+            ).format(count=len(against), street=network.street_id[against[0]])
+        )
+    collected, times = np.unique(street[collect], return_counts=True)
+    changed = int((times != (network.required * network.sides)[collected]).sum())
+    if changed:
+        progress.warn(
+            tr(
+                "Streets whose “required” or “sides” has changed since these steps were made: "
+                "{count}. Run “Solve routes” again."
+            ).format(count=changed)
+        )
 
 
 def _shapes(table: Table, progress: Progress) -> list[Points]:

@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...algorithms import settings
 from ...algorithms.errors import InputError
+from ...algorithms.network.feasibility import TURN_RESTRICTIONS
 from ...algorithms.network.restrictions import Restriction
 from ...algorithms.progress import Progress
 from ...algorithms.reporting.plan import FinishedPlan
@@ -161,9 +162,37 @@ class Job:
         """Return the router for these streets, and warn of those that it cannot collect."""
         router = Router(streets.network, self.restrictions(), self.rules(), self.progress)
         self.warn_of_problems(streets, router.problems)
+        self._warn_of_idle_options(router)
         return router
 
+    def _warn_of_idle_options(self, router: Router) -> None:
+        """Tell of options that were set, but cannot change any route."""
+        area = router.rules.straight_area
+        if area is not None and not router.network.junctions_in(area).any():
+            self.progress.warn(
+                tr(
+                    "No junction lies in the straight-sweep area, so it changes nothing. Check its "
+                    "place and its CRS."
+                )
+            )
+        if router.rules.capacity_kg and not router.load_kg.any():
+            self.progress.warn(
+                tr(
+                    "No street has a load, so the truck never fills. Give kilograms per km, or a "
+                    "load for each street."
+                )
+            )
+
     def warn_of_problems(self, streets: Streets, problems: Collection[int]) -> None:
+        """Tell of the problems found now, and of marks on the streets that could not be checked."""
+        barred = streets.problem.count(TURN_RESTRICTIONS)
+        if barred and not self.given("RESTRICTIONS"):
+            self.progress.warn(
+                tr(
+                    "Streets marked as cut off by turn restrictions: {count}. No restrictions were "
+                    "given this time. If they still apply, choose their layer and run again."
+                ).format(count=barred)
+            )
         network = streets.network
         missed = [street for street in problems if network.required[street]]
         if missed:

@@ -73,6 +73,14 @@ class PlanZones(Algorithm):
         )
         streets = streets.with_problems(router.problems).with_new_zones(plan.zoning)
         outputs = plan_outputs(job, streets, router, plan.routes)
+        asked = len(knodes.numbers) if knodes else job.integer("ZONE_COUNT")
+        if 0 < asked < len(plan.routes):
+            job.progress.warn(
+                tr(
+                    "The plan has {count} zones instead of {asked}, because locked streets keep "
+                    "theirs. For fewer, unlock the streets of the zones that should go."
+                ).format(count=len(plan.routes), asked=asked)
+            )
         if outputs["LONGEST_MIN"] > shift.limit_min:
             job.progress.warn(
                 tr(

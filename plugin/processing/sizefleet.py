@@ -45,7 +45,15 @@ class SizeFleet(Algorithm):
         from ...algorithms.zoning.fleet import size_fleet
         from ..layers.results import fleet_table
 
-        fleet = size_fleet(job.router(job.streets()), job.shift(), job.search(), job.progress)
+        streets = job.streets()
+        if streets.kept.any():
+            job.progress.warn(
+                tr(
+                    "The fleet is sized as if no street were locked. For the fewest trucks that "
+                    "keep the locks, run “Plan zones” with no number of zones."
+                )
+            )
+        fleet = size_fleet(job.router(streets), job.shift(), job.search(), job.progress)
         job.progress.info(fleet.verdict)
         return {
             "OUTPUT": fleet_table(fleet.rows),

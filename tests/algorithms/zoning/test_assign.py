@@ -79,6 +79,8 @@ def test_streets_follow_a_reshaping(after, zoning, fits):
         (["1", "01"], {}, {"01": 1, "1": 2}),
         (["Ward 10", "ward 2"], {}, {"ward 2": 1, "Ward 10": 2}),
         (["A", "B", "C"], {1: "C", 2: "Gone"}, {"A": 2, "B": 3, "C": 1}),
+        (["7", "2147483647"], {}, {"7": 7, "2147483647": 2147483647}),
+        (["7", "2147483648"], {}, {"7": 1, "2147483648": 2}),  # too large for the zone field
     ],
 )
 def test_labels_become_zone_numbers(labels, known, numbers):
