@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
-from shapely.prepared import prep
 
-from ..arrays import Bools, Points
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..text import tr
-from .streets import Network
+from .streets import Network, covered
 
 
 def collect_within(network: Network, area: BaseGeometry, progress: Progress = SILENT) -> Network:
@@ -27,16 +23,6 @@ def collect_within(network: Network, area: BaseGeometry, progress: Progress = SI
             for street, within in zip(network.streets, inside.tolist())
         ]
     )
-
-
-def covered(area: BaseGeometry, points: Points, progress: Progress = SILENT) -> Bools:
-    """Mark the points that lie in an area or on its edge."""
-    inside = ((area.bounds[:2] <= points) & (points <= area.bounds[2:])).all(axis=1)
-    covers = prep(area).covers
-    for i in np.flatnonzero(inside).tolist():
-        progress.check()
-        inside[i] = covers(Point(points[i]))
-    return inside
 
 
 def area_misses_streets() -> InputError:

@@ -16,6 +16,7 @@ from shapely.prepared import prep
 
 from ..arrays import Bools, Floats, Ints, Points
 from ..errors import InputError
+from ..progress import SILENT, Progress
 from ..settings import MAX_STREETS
 from ..text import tr
 from .geodesy import Plane, distances_m
@@ -93,11 +94,7 @@ class Network:
 
     def junctions_in(self, area: BaseGeometry) -> Bools:
         """Mark the junctions that lie in an area given in longitude and latitude."""
-        lonlat = self.plane.to_lonlat(self.junction_xy)
-        inside = ((lonlat >= area.bounds[:2]) & (lonlat <= area.bounds[2:])).all(axis=1)
-        covers = prep(area).covers
-        inside[inside] = [covers(Point(x, y)) for x, y in lonlat[inside]]
-        return inside
+        return covered(area, self.plane.to_lonlat(self.junction_xy))
 
     def points_along(self, streets: Ints, metres: Floats) -> Points:
         """Return the point on the plane that lies so far along each of these streets."""
@@ -155,6 +152,16 @@ class Network:
         return np.array([s for _, s in found], dtype=int), np.array([d for d, _ in found])
 
 
+def covered(area: BaseGeometry, points: Points, progress: Progress = SILENT) -> Bools:
+    """Mark the points that lie in an area or on its edge."""
+    inside = ((area.bounds[:2] <= points) & (points <= area.bounds[2:])).all(axis=1)
+    covers = prep(area).covers
+    for i in np.flatnonzero(inside).tolist():
+        progress.check()
+        inside[i] = covers(Point(points[i]))
+    return inside
+
+
 def distance_to_line(point: Floats, line: Points) -> float:
     """Return the distance on the plane from a point to a line."""
     start, span = line[:-1], np.diff(line, axis=0)
@@ -180,6 +187,7 @@ def merge_points(xy: Points, within_m: float = SAME_POINT_M) -> tuple[Ints, Poin
     """Number the distinct places among these points, and return where each is."""
     distinct, inverse = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
     places = np.column_stack([distinct.real, distinct.imag])
-    pairs = cKDTree(places).query_pairs(within_m, output_type="ndarray")
+    tree = cKDTree(places, balanced_tree=False)  # quicker to build, and it is asked only once
+    pairs = tree.query_pairs(within_m, output_type="ndarray")
     label = components(len(places), pairs[:, 0], pairs[:, 1]).astype(np.int64)
     return label[inverse], places[np.unique(label, return_index=True)[1]]

@@ -6,8 +6,8 @@ import pytest
 from tests.plugin.helpers import drawn_layer, restrictions_layer, saved, streets_layer
 from tests.towns import Town, lonlat, street
 from wastezones.algorithms.errors import InputError
-from wastezones.algorithms.network.area import covered
 from wastezones.algorithms.network.restrictions import Restriction
+from wastezones.algorithms.network.streets import covered
 from wastezones.algorithms.progress import Progress
 from wastezones.algorithms.routing.router import Router
 from wastezones.algorithms.settings import Rules
