@@ -17,7 +17,6 @@ from ..arrays import Bools, Floats, Ints
 from ..progress import SILENT, Progress
 from ..text import tr
 from .arcs import Arcs, Drive
-from .graph import TurnGraph
 from .restrictions import Restriction, barred_drives
 from .streets import Network
 from .turns import BARRED, turn_graph
@@ -78,21 +77,21 @@ def problems_outside(arcs: Arcs, core_arcs: Ints) -> dict[int, Problem]:
     both_ways = (network.sides == 2) & (network.oneway == 0)
     troubled = np.flatnonzero(~np.where(both_ways, usable.all(axis=1), usable.any(axis=1)))
 
-    legal = np.flatnonzero(arcs.legal)
-    free = TurnGraph.of_arcs(legal, arcs.start[legal], arcs.end[legal], arcs.length_m[legal])
     reached = leaves = np.zeros(len(network), dtype=bool)
     if len(core_arcs):
-        root = int(np.searchsorted(legal, core_arcs[0]))
-        reached, leaves = (
-            _marks(legal[_search(matrix, root)] // 2, len(network))
-            for matrix in (free.matrix, free.reverse_matrix)
-        )
+        root = arcs.start[core_arcs[0]]
+        reached = _reached(arcs, arcs.start, arcs.end, root)
+        leaves = _reached(arcs, arcs.end, arcs.start, root)
     kinds = _kinds()
     return {int(street): kinds[reached[street], leaves[street]] for street in troubled}
 
 
-def _search(matrix: csr_matrix, root: int) -> Ints:
-    return breadth_first_order(matrix, root, return_predecessors=False)
+def _reached(arcs: Arcs, start: Ints, end: Ints, root: int) -> Bools:
+    """Mark the streets that a drive from a junction could enter if every turn were allowed."""
+    legal, count = arcs.legal, arcs.network.junction_count
+    links = csr_matrix((np.ones(legal.sum()), (start[legal], end[legal])), shape=(count, count))
+    junctions = _marks(breadth_first_order(links, root, return_predecessors=False), count)
+    return (legal & junctions[start]).reshape(-1, 2).any(axis=1)
 
 
 def _marks(indices: Ints, size: int) -> Bools:

@@ -5,8 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Callable, Union
 
+import numpy as np
+
 from ...arrays import Ints
 from .tags import Tags
+
+Texts = np.ndarray  # of Python objects
 
 UNITS_PER_DEGREE = 10_000_000  # the resolution of OpenStreetMap: about a centimetre
 
@@ -30,7 +34,7 @@ class Ways:
     ids: Ints
     nodes: Ints  # every way's node ids, one way after another
     sizes: Ints  # how many nodes each way has
-    tags: Callable[[int], Tags]  # by place in the batch; decoded only for the ways that are kept
+    values: Callable[[str], Texts]  # each way's value for a tag's key, or None
 
 
 @dataclass(frozen=True)

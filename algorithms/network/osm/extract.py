@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,26 +14,19 @@ from ...settings import MAX_STREETS
 from ...text import tr
 from .elements import UNITS_PER_DEGREE, Nodes, Relation, Ways
 from .files import read_elements
-from .tags import Selection, street_name, truck_oneway
+from .highways import Highways
+from .tags import Selection
 from .window import Window
 
 MAX_NODES = 25_000_000  # of every kind, buildings included: 16 bytes each, and as much to sort
 _MAX_WAYS = 6 * MAX_STREETS  # paths and driveways are kept too, as restrictions may name them
 
 
-class Way(NamedTuple):
-    nodes: Ints  # their ids
-    name: str
-    category: str
-    chosen: bool  # the selection includes it
-    oneway: int | None  # None where it is not chosen, or a truck may not drive it
-
-
 @dataclass(frozen=True, eq=False)
 class Extract:
     node_ids: Ints  # ascending
     places: Ints  # of each node: longitude and latitude, in UNITS_PER_DEGREE
-    ways: dict[int, Way]  # every highway, by id
+    ways: Highways  # by ascending id
     relations: dict[int, Relation]
 
     def find(self, node_ids: Ints) -> Ints:
@@ -60,7 +52,7 @@ def read_extract(
         if not sieve.out_of_order:
             break
         progress = progress.part(1, 1)
-    return Extract(*sieve.sorted_nodes(), sieve.ways, sieve.relations)
+    return Extract(*sieve.sorted_nodes(), Highways.merge(sieve.ways), sieve.relations)
 
 
 class _Sieve:
@@ -69,14 +61,17 @@ class _Sieve:
         self._corners = window and np.reshape(window, (2, 2)) * UNITS_PER_DEGREE
         self._node_ids = [np.empty(0, np.int64)]
         self._places = [np.empty((0, 2), np.int32)]
-        self._node_count = self._street_count = 0
-        self.ways: dict[int, Way] = {}
+        self._node_count = 0
+        self._way_ids: set[int] = set()
+        self._street_ids: set[int] = set()
+        self.ways: list[Highways] = []
         self.relations: dict[int, Relation] = {}
         self.start_pass()
 
     def start_pass(self) -> None:
         self.out_of_order = False  # something was judged before all that it depends on was read
         self._judged_ways = self._judged_relations = False
+        self._way_count = 0  # in this pass, with repeats: each takes memory
 
     def add(self, element: Nodes | Ways | Relation) -> None:
         if isinstance(element, Nodes):
@@ -85,8 +80,8 @@ class _Sieve:
             self._add_ways(element)
         else:
             self._add_relation(element)
-        ways = max(len(self.ways), len(self.relations))
-        if self._node_count > MAX_NODES or self._street_count > MAX_STREETS or ways > _MAX_WAYS:
+        ways = max(self._way_count, len(self.relations))
+        if self._node_count > MAX_NODES or len(self._street_ids) > MAX_STREETS or ways > _MAX_WAYS:
             raise too_large()
 
     def sorted_nodes(self) -> tuple[Ints, Ints]:
@@ -118,19 +113,17 @@ class _Sieve:
             inside = _search(self.sorted_nodes()[0], ways.nodes)[1]
             rows = np.unique(rows.repeat(ways.sizes)[inside])
         self.out_of_order |= self._judged_relations and len(rows) > 0
-        ids, bounds = ways.ids.tolist(), [0, *np.cumsum(ways.sizes).tolist()]
-        for row in rows.tolist():
-            tags = ways.tags(row)
-            chosen = self._selection.includes(tags)
-            oneway = truck_oneway(tags, private=self._selection.private) if chosen else None
-            nodes = ways.nodes[bounds[row] : bounds[row + 1]].copy()  # a view would hold the batch
-            self._street_count += chosen and ids[row] not in self.ways
-            self.ways[ids[row]] = Way(nodes, street_name(tags), tags["highway"], chosen, oneway)
+        if len(rows):
+            kept = Highways.of(ways, rows, self._selection)
+            self.ways.append(kept)
+            self._way_count += len(kept)
+            self._way_ids.update(kept.ids.tolist())
+            self._street_ids.update(kept.ids[kept.chosen].tolist())
 
     def _add_relation(self, relation: Relation) -> None:
         if self._corners is not None:
             self._judged_relations = True
-            if not any(m.kind == "way" and m.id in self.ways for m in relation.members):
+            if not any(m.kind == "way" and m.id in self._way_ids for m in relation.members):
                 return
         self.relations[relation.id] = relation
 

@@ -82,31 +82,27 @@ def import_osm(
             restrictions=len(restrictions),
         )
     )
-    return OsmMap(network, restrictions, segments.way_id[blocks.segment].tolist())
+    return OsmMap(network, restrictions, extract.ways.ids[segments.way[blocks.segment]].tolist())
 
 
 def _labels(extract: Extract, segments: Segments) -> Ints:
     """Number each pair of name and category: only segments that share both may merge."""
-    ids, rows = np.unique(segments.way_id, return_inverse=True)
     numbers: dict[tuple[str, str], int] = {}
-    ways = (extract.ways[way_id] for way_id in ids.tolist())
-    return np.array([numbers.setdefault((w.name, w.category), len(numbers)) for w in ways])[rows]
+    pairs = zip(extract.ways.name.tolist(), extract.ways.category.tolist())
+    return np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])[segments.way]
 
 
 def _streets(
     extract: Extract, segments: Segments, blocks: Blocks, selection: Selection, progress: Progress
 ) -> list[Street]:
     lonlat = extract.places[blocks.vertices] / UNITS_PER_DEGREE
-    way_ids, oneways = segments.way_id[blocks.segment], segments.oneway[blocks.segment]
-    columns = (column.tolist() for column in (blocks.first, blocks.last, way_ids, oneways))
-    streets = []
-    for street_id, (first, last, way_id, oneway) in enumerate(zip(*columns), 1):
-        if street_id % 4096 == 0:
-            progress.check()
-        way, shape = extract.ways[way_id], lonlat[first : last + 1]
-        required = way.category in selection.collected
-        streets.append(Street(shape, street_id, way.name, way.category, oneway, required))
-    return streets
+    way, oneway = segments.way[blocks.segment], segments.oneway[blocks.segment]
+    shapes = [lonlat[a : b + 1] for a, b in zip(blocks.first.tolist(), blocks.last.tolist())]
+    names, categories = extract.ways.name[way].tolist(), extract.ways.category[way].tolist()
+    required = [category in selection.collected for category in categories]
+    ids = range(1, len(shapes) + 1)
+    progress.check()
+    return list(map(Street, shapes, ids, names, categories, oneway.tolist(), required))
 
 
 def _report(
@@ -118,20 +114,18 @@ def _report(
     progress: Progress,
 ) -> None:
     """Tell what was left out or joined, so that none of it happens unseen."""
-    if closed := sum(way.chosen and way.oneway is None for way in extract.ways.values()):
+    if closed := (extract.ways.chosen & ~extract.ways.drivable).sum():
         progress.info(
             tr("Ways left out as private, closed to trucks or reversible: {count}.").format(
                 count=closed
             )
         )
-    drivable = [way.nodes for way in extract.ways.values() if way.oneway is not None]
-    owner = np.arange(len(drivable)).repeat([len(nodes) for nodes in drivable])
-    if clipped := len(np.unique(owner[extract.find(np.concatenate(drivable)) < 0])):
+    if segments.clipped:
         progress.info(
             tr(
                 "Ways that run off the edge of the map or of the margin: {count}. "
                 "The parts within it are kept."
-            ).format(count=clipped)
+            ).format(count=segments.clipped)
         )
     if segments.overlaps:
         progress.info(
@@ -139,8 +133,8 @@ def _report(
                 count=segments.overlaps
             )
         )
-    ends = np.unique(blocks.vertices[np.append(blocks.first, blocks.last)])
-    if joined := len(ends) - network.junction_count:
+    ends = blocks.vertices[np.append(blocks.first, blocks.last)]
+    if joined := np.count_nonzero(np.bincount(ends)) - network.junction_count:
         progress.warn(
             tr(
                 "Street ends that lie on the same spot without sharing a node: {count}. "

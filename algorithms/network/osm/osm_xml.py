@@ -81,7 +81,12 @@ class _Reader:
         if self._ways:
             ids, nodes, tags = zip(*self._ways)
             every_node = _ids([node for own in nodes for node in own])
-            yield Ways(_ids(list(ids)), every_node, _ids(list(map(len, nodes))), tags.__getitem__)
+            yield Ways(
+                _ids(list(ids)),
+                every_node,
+                _ids(list(map(len, nodes))),
+                lambda key: np.array([own.get(key) for own in tags], dtype=object),
+            )
         yield from self._relations
         self._node_ids, self._degrees, self._ways, self._relations = [], [], [], []
 

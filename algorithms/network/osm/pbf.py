@@ -15,7 +15,7 @@ import numpy as np
 from ...arrays import Bools, Ints
 from ...errors import InputError
 from ...text import tr
-from .elements import UNITS_PER_DEGREE, DamagedFile, Element, Member, Nodes, Relation, Ways
+from .elements import UNITS_PER_DEGREE, DamagedFile, Element, Member, Nodes, Relation, Texts, Ways
 from .protobuf import Message, Table, running_sums, signed
 from .tags import Tags, is_restriction
 
@@ -117,8 +117,8 @@ class _Block:
         lon, lat = (running_sums(*table.lists(field)) for field in (10, 9))
         if len(lon) == len(lat) == len(chosen):  # the ways carry their nodes' places themselves
             yield self._nodes(nodes, lon[chosen], lat[chosen])
-        rows = np.flatnonzero(highway).tolist()
-        yield Ways(table.numbers(1)[highway], nodes, sizes[highway], lambda i: tags.of(rows[i]))
+        ids = table.numbers(1)[highway]
+        yield Ways(ids, nodes, sizes[highway], lambda key: tags.values(key)[highway])
 
     def _restrictions(self, table: Table) -> Iterator[Relation]:
         tags = _TagColumn(table, self._strings)
@@ -146,16 +146,30 @@ class _TagColumn:
         _check_indices(keys, len(strings))
         _check_indices(values, len(strings))
         texts = np.array(strings, dtype=object)
-        self._keys = texts[keys]
-        self._pairs = list(zip(self._keys.tolist(), texts[values].tolist()))
-        self._bounds = [0, *np.cumsum(self._sizes).tolist()]
+        self._keys, self._values = texts[keys], texts[values]
+        self._ends = np.cumsum(self._sizes)
+        self._rows = np.repeat(np.arange(len(self._sizes)), self._sizes)
+        # Numbers compare faster than texts, and the table of strings may repeat a text.
+        self._key_numbers: dict[str, int] = {}
+        number = np.zeros(len(strings), dtype=int)
+        for index in np.flatnonzero(np.bincount(keys)).tolist():
+            number[index] = self._key_numbers.setdefault(strings[index], index)
+        self._key_number = number[keys]
 
     def have(self, key: str) -> Bools:
-        rows = np.repeat(np.arange(len(self._sizes)), self._sizes)
-        return np.bincount(rows[self._keys == key], minlength=len(self._sizes)) > 0
+        return np.bincount(self._rows[self._find(key)], minlength=len(self._sizes)) > 0
+
+    def values(self, key: str) -> Texts:
+        found, column = self._find(key), np.full(len(self._sizes), None)
+        column[self._rows[found]] = self._values[found]
+        return column
 
     def of(self, row: int) -> Tags:
-        return dict(self._pairs[self._bounds[row] : self._bounds[row + 1]])
+        own = slice(self._ends[row] - self._sizes[row], self._ends[row])
+        return dict(zip(self._keys[own], self._values[own]))
+
+    def _find(self, key: str) -> Ints:
+        return np.flatnonzero(self._key_number == self._key_numbers.get(key, -1))
 
 
 def _check_indices(indices: Ints, count: int) -> None:

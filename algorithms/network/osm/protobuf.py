@@ -27,9 +27,10 @@ class Message:
         for _ in range(_MAX_FIELDS):
             if at >= size:
                 break
-            key, at = _varint(data, at)
-            if key & 7 == _BYTES:
-                length, at = _varint(data, at)
+            # Nearly every key and length is one byte, and a call for each would double the time.
+            key, at = (data[at], at + 1) if data[at] < 0x80 else _varint(data, at)
+            if key & 7 == _BYTES and at < size:
+                length, at = (data[at], at + 1) if data[at] < 0x80 else _varint(data, at)
                 self._parts[key >> 3].append(data[at : at + length])
                 at += length
             elif key & 7 == _VARINT:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...progress import Progress
+from ..arcs import Arcs
 from ..restrictions import Restriction
 from ..streets import Network
 from .blocks import Blocks
@@ -82,7 +83,7 @@ class _Tracer:
             via = self._via(source, via_ways, via_nodes)
             after = [v for target in targets for v in self._beside(target, via[-1], leaving=True)]
             arrivals = self._beside(source, via[0], leaving=False)
-            if self._extract.ways[source].oneway is None:
+            if not self._extract.ways.drivable[self._row(source)]:
                 continue  # no truck comes that way
             for before in arrivals:
                 reverses = targets == [source] and len(via) == 1 and kind == "no"
@@ -103,7 +104,7 @@ class _Tracer:
 
     def _beside(self, way_id: int, junction: int, *, leaving: bool) -> list[int]:
         """Return the vertices next to a junction, on a way that leaves it or arrives at it."""
-        line, oneway = self._line(way_id), self._extract.ways[way_id].oneway
+        line, oneway = self._line(way_id), int(self._extract.ways.oneway[self._row(way_id)])
         ends = [(line[i], line[i + step], step) for i, step in ((0, 1), (-1, -1)) if len(line) > 1]
         found = [(other, step) for end, other, step in ends if end == junction]
         if not found and oneway and line.count(junction) == 1:
@@ -116,11 +117,14 @@ class _Tracer:
             found = [(other, step) for other, step in found if (step == oneway) == leaving]
         return [other for other, _ in found]
 
-    def _line(self, way_id: int) -> list[int]:
-        way = self._extract.ways.get(way_id)
-        if way is None or len(way.nodes) < 2:
+    def _row(self, way_id: int) -> int:
+        row = self._extract.ways.row(way_id)
+        if row is None or self._extract.ways.sizes[row] < 2:
             raise _Broken
-        return self._vertices(way.nodes)
+        return row
+
+    def _line(self, way_id: int) -> list[int]:
+        return self._vertices(self._extract.ways.nodes_at(self._row(way_id)))
 
     def _vertices(self, node_ids: Ints) -> list[int]:
         return [v for v, _ in groupby(self._vertex[self._extract.find(node_ids)].tolist())]
@@ -152,6 +156,11 @@ class _Namer:
                 end, inner = blocks.vertices[[at[street], at[street] + step]].tolist()
                 self._junction[end] = junctions[street]
                 self._street[end, inner] = street
+        # The streets that one-way signs let a truck take from each of those junctions.
+        self._ways_on: dict[int, list[int]] = {j: [] for j in self._junction.values()}
+        arcs = Arcs(network)
+        for arc in np.flatnonzero(arcs.legal & np.isin(arcs.start, list(self._ways_on))).tolist():
+            self._ways_on[arcs.start[arc]].append(arc // 2)
 
     def rows(self, turn: Turn) -> Iterator[Restriction]:
         source = self._street.get((turn.via[0], turn.before))
@@ -167,7 +176,7 @@ class _Namer:
             if complete and all(named):
                 yield from (self._row("no", turn, [source, *via, to]) for to in named[-1])
             return
-        ways_on = [self._ways_on(at) for at, _ in moves]
+        ways_on = [self._ways_on[self._junction[at]] for at, _ in moves]
         allowed = [[s for s in own if s in legal] for own, legal in zip(named, ways_on)]
         if complete and all(len(streets) == 1 for streets in allowed):
             yield self._row("only", turn, [source, *via, *allowed[-1]])
@@ -188,13 +197,3 @@ class _Namer:
 
     def _streets(self, at: int, onward: tuple[int, ...]) -> list[int]:
         return [self._street[at, to] for to in onward if (at, to) in self._street]
-
-    def _ways_on(self, vertex: int) -> list[int]:
-        """Return the streets that one-way signs let a truck take from a vertex."""
-        network, junction = self._network, self._junction[vertex]
-        return [
-            street
-            for street in network.streets_at[junction]
-            if (network.tail[street] == junction and network.oneway[street] >= 0)
-            or (network.head[street] == junction and network.oneway[street] <= 0)
-        ]

@@ -17,10 +17,11 @@ class Segments:
 
     start: Ints  # vertex
     end: Ints
-    way_id: Ints
+    way: Ints  # the row in the extract's ways
     oneway: Ints  # 0 both ways, 1 from start to end, -1 against
     vertex: Ints  # for each node of the extract: itself, or the twin that stands for it
     overlaps: int  # segments dropped for lying on another
+    clipped: int  # drivable ways that lack a node
 
 
 def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
@@ -29,15 +30,17 @@ def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
     Where ways overlap, a collected and then a named one is kept, with every direction that any
     of them allows.
     """
-    ways = {i: way for i, way in sorted(extract.ways.items()) if way.oneway is not None}
-    nodes = extract.find(np.concatenate([np.empty(0, np.int64), *(w.nodes for w in ways.values())]))
-    row = np.arange(len(ways)).repeat([len(way.nodes) for way in ways.values()])
+    ways = extract.ways
+    row = np.arange(len(ways)).repeat(ways.sizes)
+    nodes, row = extract.find(ways.nodes[ways.drivable[row]]), row[ways.drivable[row]]
+    clipped = len(np.unique(row[nodes < 0]))
     joined = np.flatnonzero((row[:-1] == row[1:]) & (nodes[:-1] >= 0) & (nodes[1:] >= 0))
     vertex = _join_twins(extract.places, nodes[joined], nodes[joined + 1])
     joined = joined[vertex[nodes[joined]] != vertex[nodes[joined + 1]]]
     start, end, row = vertex[nodes[joined]], vertex[nodes[joined + 1]], row[joined]
 
-    rank = np.array([2 * (w.category not in collected) + (not w.name) for w in ways.values()], int)
+    is_collected = np.array([category in collected for category in ways.category.tolist()], bool)
+    rank = (2 * ~is_collected + (ways.name == "")).astype(np.int8)  # small numbers sort fastest
     by_rank = np.argsort(rank[row], kind="stable")
     keys, pair = _pair_keys(start, end)[by_rank], np.empty_like(by_rank)
     _, first, pair[by_rank] = np.unique(keys, return_index=True, return_inverse=True)
@@ -45,12 +48,11 @@ def find_segments(extract: Extract, collected: tuple[str, ...]) -> Segments:
 
     # Directions are compared as seen from the lower vertex.
     upward = np.where(start < end, 1, -1)
-    oneway = np.array([way.oneway for way in ways.values()], int)[row] * upward
+    oneway = ways.oneway[row] * upward
     up, down = (np.bincount(pair, allowed) > 0 for allowed in (oneway >= 0, oneway <= 0))
     oneway = (up.astype(int) - down)[pair] * upward
-    way_id = np.array(list(ways), np.int64)[row]
     overlaps = len(start) - len(keep)
-    return Segments(start[keep], end[keep], way_id[keep], oneway[keep], vertex, overlaps)
+    return Segments(start[keep], end[keep], row[keep], oneway[keep], vertex, overlaps, clipped)
 
 
 def _pair_keys(a: Ints, b: Ints) -> Ints:

@@ -47,6 +47,12 @@ _ONEWAY = {
     **dict.fromkeys(("no", "false", "0", "alternating"), 0),
     "reversible": None,  # it changes by the hour, so a printed route can count on neither way
 }
+NAME_KEYS = ("name", "ref")  # all that street_name reads
+DRIVING_KEYS = (  # all that Selection.includes and truck_oneway read
+    *("highway", "area", "junction"),
+    *_ONEWAY_KEYS,
+    *sorted(_ANY_ACCESS_KEY),
+)
 _RESTRICTION_KEYS = (*(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction")
 
 

@@ -19,7 +19,21 @@ TOWN.restriction("AB", "B", "BC", "no_entry").restriction("JK", "K", "KL", "no_e
 def test_a_window_keeps_the_same_whatever_the_order_of_the_file(tmp_path, order):
     (tmp_path / "map.pbf").write_bytes(TOWN.pbf(order, per_block=1))
     found = read_extract(tmp_path / "map.pbf", Selection(), AROUND_A_AND_B)
-    assert (found.node_ids.tolist(), set(found.ways), set(found.relations)) == ([1, 2], {1, 2}, {1})
+    assert (found.node_ids.tolist(), set(found.ways.ids), set(found.relations)) == (
+        [1, 2],
+        {1, 2},
+        {1},
+    )
+
+
+def test_ways_are_sorted_by_id_and_the_last_copy_counts(tmp_path):
+    later = Map()
+    later.ways = {2: ([3, 2, 1], {"highway": "primary", "oneway": "yes"}), 1: TOWN.ways[1]}
+    (tmp_path / "map.pbf").write_bytes(TOWN.pbf() + later.pbf("w"))
+    ways = read_extract(tmp_path / "map.pbf", Selection()).ways
+    assert (ways.ids.tolist(), ways.oneway.tolist()) == ([1, 2, 3, 4], [0, 1, 0, 0])
+    assert [ways.nodes_at(ways.row(i)).tolist() for i in (1, 2)] == [[1, 2], [3, 2, 1]]
+    assert ways.row(5) is None
 
 
 def test_memory_follows_the_window_and_not_the_file(tmp_path):
@@ -40,7 +54,7 @@ def test_memory_follows_the_window_and_not_the_file(tmp_path):
         found = read_extract(tmp_path / "map.pbf", Selection(), AROUND_A_AND_B)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert set(found.ways) == {1, 2}
+        assert set(found.ways.ids) == {1, 2}
         return peak
 
     assert peak_bytes(60) < 1.3 * peak_bytes(3)

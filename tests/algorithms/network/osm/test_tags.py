@@ -1,6 +1,10 @@
+from collections import UserDict
+
 import pytest
 
 from wastezones.algorithms.network.osm.tags import (
+    DRIVING_KEYS,
+    NAME_KEYS,
     Selection,
     restriction_kind,
     street_name,
@@ -92,3 +96,24 @@ def test_a_square_is_not_a_street():
 
 def test_a_road_number_stands_in_for_a_name():
     assert [street_name(tags(t)) for t in ("name=Junín ref=5", "ref=5", "")] == ["Junín", "5", ""]
+
+
+def test_the_reader_passes_on_every_tag_that_is_looked_at():
+    asked = set()
+
+    class Watched(UserDict):
+        def __contains__(self, key):
+            asked.add(key)
+            return key in self.data
+
+        def __getitem__(self, key):
+            asked.add(key)
+            return self.data[key]
+
+    way = Watched(highway="residential", access="yes")
+    Selection().includes(way)
+    truck_oneway(way)
+    assert asked == set(DRIVING_KEYS)
+    asked.clear()
+    street_name(way)
+    assert asked == set(NAME_KEYS)
