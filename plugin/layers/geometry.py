@@ -35,7 +35,11 @@ def line_parts(geometry: QgsGeometry) -> list[Points]:
 
 
 def line(xy: Points) -> QgsGeometry:
-    return _from_wkb(struct.pack("<BII", 1, 2, len(xy)) + np.asarray(xy, "<f8").tobytes())
+    return _from_wkb(line_wkb(xy))
+
+
+def line_wkb(xy: Points) -> bytes:
+    return struct.pack("<BII", 1, 2, len(xy)) + np.asarray(xy, "<f8").tobytes()
 
 
 def point(xy: Sequence[float]) -> QgsGeometry:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...algorithms.routing.route import Route
 from ...algorithms.zoning.colours import zone_colours
 from .. import styles
 from . import fields as f
-from .geometry import line
+from .geometry import line_wkb
 from .table import LINE, Table
 
 
@@ -36,31 +37,29 @@ class Streets:
     locked: Bools
     problem: list[str | None]
     zone_names: Mapping[int, str]
+    osm_ids: Sequence[int] = ()  # of streets that come from no layer
 
     @classmethod
-    def new(cls, streets: Sequence[Street], osm_ids: Sequence[int] | None = None) -> Streets:
+    def new(cls, streets: Network | Sequence[Street], osm_ids: Sequence[int] = ()) -> Streets:
         """Return streets that come from no layer, in WGS 84."""
-        none = np.zeros(len(streets), dtype=int)
-        if osm_ids is None:
-            source, row = Table.of([], [(None, [])], LINE), none
-        else:
-            ways, row = np.unique(osm_ids, return_inverse=True)
-            source = Table.of([f.OSM_ID], ((None, [way]) for way in ways.tolist()), LINE)
+        network = streets if isinstance(streets, Network) else Network(streets)
+        none = np.zeros(len(network), dtype=int)
         return cls(
-            network=Network(streets),
-            source=source,
-            row=row,
-            shapes=[street.lonlat for street in streets],
+            network=network,
+            source=Table.of([], [(None, [])], LINE),
+            row=none,
+            shapes=[street.lonlat for street in network.streets],
             zoning=none,
             locked=none.astype(bool),
-            problem=[None] * len(streets),
+            problem=[None] * len(network),
             zone_names={},
+            osm_ids=osm_ids,
         )
 
     @cached_property
     def from_osm(self) -> bool:
         """Ways that were never in OpenStreetMap, such as the sample town's, have negative ids."""
-        return any(self.source.ids(f.OSM_ID))
+        return any(way > 0 for way in self.osm_ids or self.source.ids(f.OSM_ID))
 
     @cached_property
     def feature_id(self) -> Ints:
@@ -127,14 +126,13 @@ class Streets:
         }
         if self.zone_names or self.source.has(f.ZONE_NAME):
             columns[f.ZONE_NAME] = [self.zone_names.get(zone) for zone in zones]
+        if self.osm_ids:
+            columns[f.OSM_ID] = self.osm_ids
         ours = {field.index_in(self.source.fields) for field in columns}
         own = [i for i in range(self.source.fields.count()) if i not in ours]
-
-        def rows() -> Any:
-            for shape, row, values in zip(self.shapes, self.row.tolist(), zip(*columns.values())):
-                feature = self.source.features[row]
-                yield line(shape), [*values, *(feature.attribute(i) for i in own)]
-
+        features = [self.source.features[row] for row in self.row.tolist()]
+        theirs = [map(methodcaller("attribute", i), features) for i in own]
+        rows = zip(map(line_wkb, self.shapes), zip(*columns.values(), *theirs))
         fields = [*columns, *(self.source.fields.at(i) for i in own)]
         style = partial(styles.streets, colours=self.colours, names=self.zone_names)
-        return Table.of(fields, rows(), LINE, self.source.crs, style, progress)
+        return Table.of(fields, rows, LINE, self.source.crs, style, progress)

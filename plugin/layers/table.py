@@ -32,7 +32,7 @@ POLYGONS = QgsWkbTypes.Type.MultiPolygon
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 
 Style = Callable[[QgsVectorLayer], None]
-Row = tuple[Any, Sequence[Any]]  # a QgsGeometry or None, and a value per field
+Row = tuple[Any, Sequence[Any]]  # a QgsGeometry, its WKB or None, and a value per field
 
 _YES_NO = {"true": 1, "t": 1, "yes": 1, "false": 0, "f": 0, "no": 0}
 
@@ -76,10 +76,14 @@ class Table:
         """
         named = _distinct(f.make() if isinstance(f, Field) else f for f in fields)
         features: list[QgsFeature] = []
+        decoded = QgsGeometry()  # features take a copy, and refilling is faster than making one
         for geometry, values in rows:
             progress.check()
             feature = QgsFeature(named, len(features) + 1)
-            if geometry is not None:
+            if isinstance(geometry, bytes):
+                decoded.fromWkb(geometry)
+                feature.setGeometry(decoded)
+            elif geometry is not None:
                 feature.setGeometry(geometry)
             feature.setAttributes(list(values))
             features.append(feature)

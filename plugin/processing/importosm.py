@@ -92,7 +92,7 @@ class ImportOsm(Algorithm):
         path = self.parameterAsFile(job.parameters, "INPUT", job.context)
         osm = import_osm(path, job.area(), selection, job.progress.part(0, 0.7))
         problems = find_problems(osm.network, osm.restrictions, job.progress.part(0.7, 0.8))
-        streets = Streets.new(osm.streets, osm_ids=osm.way_ids).with_problems(problems)
+        streets = Streets.new(osm.network, osm_ids=osm.way_ids).with_problems(problems)
         return {
             "OUTPUT": streets.table(job.progress),
             "RESTRICTIONS": restrictions_table(osm.restrictions),
