@@ -127,12 +127,15 @@ class _Solving:
         for dive in range(budget.dives):
             if self.within(budget.gap):
                 return
+            if not dive:  # the cuts were left early, in the hope that they were enough
+                relaxation.tighten(budget.cut_rounds // 3)
+                self.bound = relaxation.bound
             x = relaxation.dive(
                 budget.dive_steps, min(self.cost, self.rival), noise if dive else None
             )
+            self.offer_solution(relaxation.model, x)
             if x is relaxation.x:  # there was nothing to round
                 return
-            self.offer_solution(relaxation.model, x)
 
     def branch(self, model: Model, rows: Rows, gap: float, nodes: int | None) -> None:
         """Solve the integer program, cutting off solutions that are not one tour."""

@@ -65,6 +65,8 @@ class Relaxation:
         """
         bounds = [0.0] * _PATIENCE
         for _ in range(rounds):
+            if self.x is not None and self.pool.admits(self.x):
+                return
             x = self._solve(self.pool)
             if x is None:
                 return
@@ -73,7 +75,7 @@ class Relaxation:
             self._sets.update(enumerate(found, len(self.pool.idle)))
             self.pool = self._joining(self.pool.after(x).plus(self.cuts.around(found)), x)
             bounds.append(self.bound - self.model.problem.fixed_cost)
-            if self.pool.admits(x) or bounds[-1] < (1 + least_gain) * bounds[-1 - _PATIENCE]:
+            if bounds[-1] < (1 + least_gain) * bounds[-1 - _PATIENCE]:
                 return
 
     def useful_sets(self) -> list[Ints]:
@@ -92,10 +94,14 @@ class Relaxation:
         is mostly a network flow, and whole by itself. The dive is given up at the cost ``cutoff``.
         """
         model, x, pool, cuts = self.model, self.x, self.pool, self.cuts
+        waited = 0
         for _ in range(steps):
             if x is None or (pool.admits(x) and not is_fractional(x).any()):
                 break
-            if pool.admits(x):  # rounding a solution that breaks a cut leads astray
+            # Rounding a solution that breaks cuts leads astray, unless they hardly move it.
+            waited += 1
+            if pool.admits(x) or (waited > _PATIENCE and is_fractional(x).any()):
+                waited = 0
                 demand = _raised_demand(model, x, cuts.demand, noise)
                 up = np.flatnonzero(demand > cuts.demand)
                 if len(up):

@@ -76,7 +76,9 @@ def even_out(
         router, zoning, locked, balancing, search.seed, given.routes if given else []
     )
     # The extremes of many zones lie further apart than those of a few.
-    goal_pct = pace.goal_pct * max(1.0, balancer.zone_count / _FEW_ZONES) ** 0.6
+    aim_pct = pace.goal_pct * max(1.0, balancer.zone_count / _FEW_ZONES) ** 0.6
+    # Nor can zones be much more equal than their streets are small.
+    goal_pct = max(aim_pct, 50 * balancer.zone_count / len(balancer.fabric))
     if not balancing.few_changes:
         balancer.shape(pace.sweeps, progress.part(0, 0.3))
     balancer.settle(pace.settlings, pace.sweeps // 8, goal_pct, progress.part(0.3, 0.55))
@@ -94,7 +96,7 @@ def even_out(
     else:
         warn_of_time_limit(plan.routes, progress)
     totals = totals_of(router, plan.routes, measure)
-    if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 1.5 * goal_pct):
+    if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 1.5 * aim_pct):
         fabric, weight = balancer.fabric, balancer.weight
         explain_imbalance(fabric, plan.zoning, balancer.fixed, weight, totals, progress)
     return plan

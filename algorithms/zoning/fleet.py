@@ -97,7 +97,7 @@ def fewest_trucks(
         plan = planner(count, progress.part(start, start := start + 0.75 * (1 - start)))
         needed = _trucks(sum(route.time_min for route in plan.routes), shift)
         message = tr(
-            "Trucks: {count}. The longest route takes {minutes:.0f} of {limit:.0f} minutes."
+            "Trucks: {count}. The longest route takes {minutes:.1f} of {limit:.0f} minutes."
         )
         progress.info(
             message.format(count=count, minutes=_longest_min(plan), limit=shift.limit_min)
@@ -139,12 +139,12 @@ def verdict(count: int, least_min: float, shift: Shift) -> str:
     if least_min > (count - 1) * shift.limit_min:
         message = tr(
             "{count} trucks are needed. With {fewer}, no zoning can do: the longest route would "
-            "take at least {bound:.0f} minutes, and the shift allows {limit:.0f}."
+            "take at least {bound:.1f} minutes, and the shift allows {limit:.0f}."
         )
     else:
         message = tr(
             "{count} trucks are enough. No plan with {fewer} was found, but none is ruled out: "
-            "its longest route would take at least {bound:.0f} minutes, and the shift allows "
+            "its longest route would take at least {bound:.1f} minutes, and the shift allows "
             "{limit:.0f}."
         )
     bound_min = least_min / (count - 1)
@@ -194,7 +194,7 @@ def _refuse_overlong_streets(router: Router, shift: Shift) -> None:
         if minutes > shift.limit_min:
             raise InputError(
                 tr(
-                    "A route for street {street} alone takes {minutes:.0f} minutes, and the shift "
+                    "A route for street {street} alone takes {minutes:.1f} minutes, and the shift "
                     "allows {limit:.0f}. Lengthen the shift, or check the speeds and that street."
                 ).format(
                     street=router.network.street_id[suspect], minutes=minutes, limit=shift.limit_min

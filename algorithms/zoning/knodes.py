@@ -33,9 +33,10 @@ def place_knodes(router: Router, count: int, seed: int = 0, progress: Progress =
     places = cKDTree(np.unique(xy.round(2), axis=0))
     if not 1 <= count <= min(places.n, MAX_ZONES):
         raise InputError(
-            tr("{count} zones cannot be made of these streets. Ask for 1 to {most}.").format(
-                count=count, most=min(places.n, MAX_ZONES)
-            )
+            tr(
+                "{count} zones cannot be made: each needs a street, and the limit is {limit}. "
+                "Ask for 1 to {most}."
+            ).format(count=count, limit=MAX_ZONES, most=min(places.n, MAX_ZONES))
         )
     rng = np.random.default_rng(seed)
     tried = []

@@ -43,7 +43,7 @@ def rows(folder):
     for path in sorted(folder.iterdir()):
         if problem := read_instance(path):
             optimum = optima.get(path.name)
-            search = Search(effort=Effort.PROVE_OPTIMAL, time_limit_s=60 if optimum else 30)
+            search = Search(effort=Effort.PROVE_OPTIMAL, time_limit_s=55 if optimum else 25)
             tour, seconds = timed(solve_postman, problem, search)
             assert problem.serves(tour.walk).sum() == len(problem.demand)
             assert not optimum or tour.bound - 1e-3 <= optimum <= tour.cost
