@@ -83,7 +83,7 @@ def cannot_write(destination: str, reason: str) -> InputError:
     return InputError(
         tr(
             "{path} cannot be written ({reason}). Close it if another program has it open,"
-            " or choose another place."
+            " or choose another place or format."
         ).format(path=destination, reason=reason)
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -67,10 +68,26 @@ class Job:
         return self.declares(name) and value is not None and value != ""
 
     def number(self, name: str) -> float:
+        self._require_number(name)
         return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 
     def integer(self, name: str) -> int:
+        self._require_number(name)
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def _require_number(self, name: str) -> None:
+        """Refuse what QGIS lets a script give: NaN, and any text for an optional number."""
+        value = self.parameters.get(name)
+        try:
+            usable = not (value and isinstance(value, (str, float)) and math.isnan(float(value)))
+        except ValueError:
+            usable = False
+        if not usable:
+            raise InputError(
+                tr("{parameter} is “{value}”. Give a number, or leave it out.").format(
+                    parameter=name, value=value
+                )
+            )
 
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context)

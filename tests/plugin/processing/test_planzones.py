@@ -117,3 +117,9 @@ def test_balancing_evens_the_times_and_counts_the_streets_moved():
     assert results["MOVED"] == (after != LOPSIDED).sum() > 0
     assert after[LADDER.index("DE")] == 2
     assert zones(layer) == LOPSIDED.tolist()
+
+
+@pytest.mark.parametrize(("name", "value"), [("ZONE_COUNT", "nine"), ("SHIFT_HOURS", float("nan"))])
+def test_what_is_not_a_number_is_refused(name, value):
+    with pytest.raises(QgsProcessingException, match=f"{name} is “{value}”. Give a number"):
+        plan(**{name: value})
