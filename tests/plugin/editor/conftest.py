@@ -1,3 +1,5 @@
+from threading import Event
+
 import pytest
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QEvent
@@ -14,3 +16,24 @@ def planner(project):
     planner.wait(lambda: not QgsApplication.taskManager().countActiveTasks())
     planner.window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """Makes a function, once it has its result, wait for ``release``, deaf to cancelling."""
+    found, release = Event(), Event()
+
+    def hold(owner, name):
+        function = getattr(owner, name)
+
+        def held(*arguments):
+            result = function(*arguments)
+            found.set()
+            release.wait(60)
+            return result
+
+        monkeypatch.setattr(owner, name, held)
+        return found, release
+
+    yield hold
+    release.set()

@@ -1,7 +1,5 @@
 """The table follows any edit, and background work is safe. The town is in planner.py."""
 
-from threading import Event
-
 import pytest
 from qgis.core import QgsApplication, QgsFeature
 
@@ -12,25 +10,6 @@ from wastezones.plugin.editor.memory import recall_options
 from wastezones.plugin.editor.options import OptionsDialog
 from wastezones.plugin.editor.zone_list import KM, TIME
 from wastezones.plugin.layers.geometry import line
-
-
-@pytest.fixture
-def held_routes(monkeypatch):
-    """Makes each route, once found, wait for ``release``, deaf to cancelling."""
-    route, found, release = Router.route, Event(), Event()
-
-    def held(*arguments):
-        result = route(*arguments)
-        found.set()
-        release.wait(60)
-        return result
-
-    def hold():
-        monkeypatch.setattr(Router, "route", held)
-        return found, release
-
-    yield hold
-    release.set()
 
 
 def test_the_attribute_table_and_rollback(planner):
@@ -85,9 +64,9 @@ def test_a_bad_value_is_named_and_undoing_it_recovers(planner):
     planner.wait(lambda: planner.column(TIME) == ["0:07", "0:06"])
 
 
-def test_a_stale_route_never_overwrites_a_newer_time(planner, held_routes):
+def test_a_stale_route_never_overwrites_a_newer_time(planner, hold):
     planner.open()
-    found, release = held_routes()
+    found, release = hold(Router, "route")
     planner.paint((250, 0))
     planner.wait(found.is_set)
     planner.paint((250, -100))
@@ -102,9 +81,9 @@ def test_a_stale_route_never_overwrites_a_newer_time(planner, held_routes):
 
 
 @pytest.mark.parametrize("event", ["remove the layer", "close the project", "unload the plugin"])
-def test_leaving_during_a_task_is_safe(planner, project, held_routes, event):
+def test_leaving_during_a_task_is_safe(planner, project, hold, event):
     layer = planner.open()
-    found, release = held_routes()
+    found, release = hold(Router, "route")
     planner.paint((250, 0))
     planner.wait(found.is_set)
     if event == "remove the layer":

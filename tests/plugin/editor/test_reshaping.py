@@ -1,7 +1,5 @@
 """Outlines, rebalancing and k-nodes. See the town in planner.py."""
 
-from threading import Event
-
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayerUtils
 
@@ -170,16 +168,8 @@ def test_painted_streets_are_freed_by_undo_and_unlock_but_not_by_saving(planner)
     assert not painted.streets.any()
 
 
-def test_an_edit_during_rebalancing_is_not_overwritten(planner, monkeypatch):
-    balance, found, release = workbench.balance_zones, Event(), Event()
-
-    def held(*arguments):
-        plan = balance(*arguments)
-        found.set()
-        release.wait(60)
-        return plan
-
-    monkeypatch.setattr(workbench, "balance_zones", held)
+def test_an_edit_during_rebalancing_is_not_overwritten(planner, hold):
+    found, release = hold(workbench, "balance_zones")
     planner.open(streets_layer(planner.town.streets, 1 + (planner.town.zoning("EJ") > 0)))
     planner.press(planner.panel.rebalance)
     planner.wait(found.is_set)
