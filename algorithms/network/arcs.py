@@ -24,13 +24,16 @@ class Arcs:
         self.legal: Bools = np.column_stack([network.oneway >= 0, network.oneway <= 0]).ravel()
         self.length_m: Floats = np.repeat(network.length_m, 2)
 
+    def leaving(self, junction: int) -> list[int]:
+        """Return the legal arcs out of a junction."""
+        arcs, first = self._by_start
+        return arcs[first[junction] : first[junction + 1]].tolist()
+
     @cached_property
-    def leaving(self) -> list[list[int]]:
-        """The legal arcs out of each junction."""
-        found: list[list[int]] = [[] for _ in range(self.network.junction_count)]
-        for arc, start in zip(np.flatnonzero(self.legal).tolist(), self.start[self.legal].tolist()):
-            found[start].append(arc)
-        return found
+    def _by_start(self) -> tuple[Ints, Ints]:
+        legal = np.flatnonzero(self.legal)
+        arcs = legal[np.argsort(self.start[legal], kind="stable")]
+        return arcs, np.searchsorted(self.start[arcs], np.arange(self.network.junction_count + 1))
 
     def bend_rad(self, before: Ints, after: Ints) -> Floats:
         """Return the change of heading from one arc into the next, positive to the left."""

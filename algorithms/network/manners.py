@@ -32,7 +32,7 @@ def reluctant_drives(arcs: Arcs, rules: Rules, barred: Container[Drive]) -> dict
         onward = straight_on(arcs, inside)
         for before, after in onward.items():
             if (before, after) not in barred:
-                others = (arc for arc in arcs.leaving[arcs.end[before]] if arc != after)
+                others = (arc for arc in arcs.leaving(arcs.end[before]) if arc != after)
                 found.update({(before, arc): _LEAVING_A_SWEEP for arc in others})
     if rules.u_turns == UTurns.WHERE_NEEDED:
         two_way = np.flatnonzero(np.repeat(arcs.network.oneway == 0, 2))
@@ -80,7 +80,7 @@ def _has_detour(arcs: Arcs, drive: Drive, barred: Container[Drive], doubling: se
     heap, seen = [(0.0, -1, drive[0])], set()
     while heap:
         driven_m, before, arc = heapq.heappop(heap)
-        for after in arcs.leaving[arcs.end[arc]]:
+        for after in arcs.leaving(arcs.end[arc]):
             turn = arc, after
             if after == arc ^ 1 or turn in seen:
                 continue

@@ -44,7 +44,7 @@ def barred_drives(arcs: Arcs, restrictions: Sequence[Restriction]) -> tuple[set[
             barred.add(drive)
         else:
             for step in range(1, len(drive)):
-                exits = arcs.leaving[arcs.start[drive[step]]]
+                exits = arcs.leaving(arcs.start[drive[step]])
                 barred.update((*drive[:step], arc) for arc in exits if arc != drive[step])
     return {drive for drive in barred if arcs.legal[list(drive)].all()}, broken
 

@@ -34,9 +34,9 @@ def turn_graph(arcs: Arcs, reluctance: Mapping[Drive, float]) -> tuple[TurnGraph
     watched = np.arange(len(arc)) >= len(plain)
     watched[state_of[[drive[0] for drive in reluctance]]] = True
     turns = np.flatnonzero(watched[source])
-    histories = [(a,) for a in plain.tolist()] + beginnings
     for turn, state, into in zip(turns, source[turns].tolist(), plain[target[turns]].tolist()):
-        drive = (*histories[state], into)
+        before = beginnings[state - len(plain)] if state >= len(plain) else (int(arc[state]),)
+        drive = (*before, into)
         endings = [drive[skip:] for skip in range(len(drive) - 1)]
         weight[turn] = max(reluctance.get(ending, 0.0) for ending in endings)
         target[turn] = next((extra[e] for e in endings if e in extra), target[turn])

@@ -9,15 +9,18 @@ import numpy as np
 from ..arrays import Ints
 from ..network.arcs import Arcs
 from ..progress import Progress
+from ..settings import USUAL_SEARCH
+from .postman import Budget, solve_postman
 from .problem import Walk
 from .route import Route
-from .stops import Stop
-from .tours import circuits, turn_prices
+from .stops import Day, Stop
+from .tours import circuits, straighten, turn_prices
 from .trips import Itinerary, with_trips
 from .work import Work
-from .zone_problem import ZoneProblem
+from .zone_problem import ZoneProblem, zone_problem
 
 _ORDERS_TRIED = 16  # of driving the same streets, to find cheap moments to unload
+_TRIP_BUDGET = Budget(cut_rounds=6, dives=1, dive_steps=4, gap=0.01)
 
 
 def one_trip(problem: ZoneProblem, walk: Walk) -> Itinerary:
@@ -42,6 +45,28 @@ def many_trips(
         itinerary, cost = with_trips(one_trip(problem, order), work, tips)
         options.append((round(cost + problem.postman.cost(order)), itinerary))
     return min(options, key=lambda option: option[0])[1]
+
+
+def shortened(
+    itinerary: Itinerary, origin: Stop | None, work: Work, tips: Sequence[Stop], progress: Progress
+) -> Itinerary:
+    """Route each trip's streets afresh, from where it starts to its tip, and keep the better."""
+    graph, parts = tips[0].graph, itinerary.trips()
+    for i, trip in enumerate(parts[:-1]):
+        tip = next(tip for tip in tips if tip.junction == graph.end[trip.state[-1]])
+        streets, kerbs = np.unique(graph.arc[trip.state[trip.collect]] // 2, return_counts=True)
+        if (kerbs == work.network.sides[streets]).all():  # else another trip has a kerb of one
+            own, day = np.isin(graph.arc // 2, streets), Day(origin, tip, None)
+            problem = zone_problem(graph, work, own, day, progress, exact=False)
+            tour = solve_postman(problem.postman, USUAL_SEARCH, progress, budget=_TRIP_BUDGET)
+            turns = (
+                graph.matrix[trip.state[:-1], trip.state[1:]].sum() if len(trip.state) > 1 else 0
+            )
+            if tour.cost - problem.postman.fixed_cost < graph.cost[trip.state[0]] + turns - 1e-3:
+                postman = problem.postman
+                parts[i] = one_trip(problem, straighten(postman.graph, postman.task, tour.walk))
+        origin = tip
+    return Itinerary.joined(parts)
 
 
 def timed(zone: int, arc: Ints, plan: Itinerary, arcs: Arcs, work: Work, *, loop: bool) -> Route:

@@ -20,7 +20,7 @@ from ..network.turns import turn_graph, without_needless
 from ..progress import SILENT, Progress
 from ..settings import MAX_ZONES, USUAL_RULES, USUAL_SEARCH, Rules, Search
 from ..text import tr
-from .itinerary import many_trips, one_trip, timed
+from .itinerary import many_trips, one_trip, shortened, timed
 from .postman import BUDGETS, Budget, Tour, solve_postman
 from .route import Route
 from .stops import Day, Stops
@@ -207,8 +207,11 @@ class Router:
             model_file=search.model_folder and search.model_folder / f"zone_{zone}.lp",
         )
         walk = tour.walk if budget is _ROUGH else straighten(postman.graph, postman.task, tour.walk)
-        if self.trips(streets) > 1:
+        if problem.day and self.trips(streets) > 1:
             itinerary = many_trips(problem, walk, self.work, self.stops.tips, progress)
+            if budget is not _ROUGH:
+                origin, tips = problem.day.origin, self.stops.tips
+                itinerary = shortened(itinerary, origin, self.work, tips, progress)
         else:
             itinerary = one_trip(problem, walk)
         arc = self.graph.arc[itinerary.state]

@@ -22,6 +22,16 @@ class Itinerary:
     collect: Bools
     unload: Bools
 
+    @classmethod
+    def joined(cls, parts: Sequence[Itinerary]) -> Itinerary:
+        return cls(*map(np.concatenate, zip(*((p.state, p.collect, p.unload) for p in parts))))
+
+    def trips(self) -> list[Itinerary]:
+        """Cut it after each unloading. The last part is the drive home, and may be empty."""
+        cuts = np.flatnonzero(self.unload) + 1
+        columns = (np.split(column, cuts) for column in (self.state, self.collect, self.unload))
+        return [Itinerary(*part) for part in zip(*columns)]
+
 
 def with_trips(plain: Itinerary, work: Work, tips: Sequence[Stop]) -> tuple[Itinerary, float]:
     """Break the drive for the tip wherever needed, and return it with the cost that this adds."""

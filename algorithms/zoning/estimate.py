@@ -74,7 +74,7 @@ class Estimator:
     def _search_turnaround(self, arc: int) -> float:
         graph = self.router.graph
         matrix, state = graph.matrix, self._state_of[arc]
-        heap, seen, cost = [(0.0, int(state))], set(), 0.0
+        heap, seen, cost = [(0.0, int(state))], set[int](), 0.0
         while heap and state >= 0 and len(seen) < _FARTHEST_TURNAROUND:
             cost, state = heapq.heappop(heap)
             if graph.arc[state] == arc ^ 1:

@@ -74,6 +74,17 @@ def test_the_tip_trip_goes_where_it_costs_least():
     assert route.bound_km is route.gap_pct is None
 
 
+def test_each_trip_is_driven_the_way_round_that_suits_it():
+    """A full truck from each half of the ring: out along one half and back across, twice."""
+    town = Town("""
+        A---B---C
+        |   :   |
+        D---T---E
+    """)
+    route = solve(town, tips="T", kg_per_km=1000, capacity_kg=300)
+    assert (route.collect_km, route.pass_km) == pytest.approx((0.6, 0.2))
+
+
 def test_a_street_heavier_than_a_truck_is_refused():
     with pytest.raises(InputError, match=r"Street 3 \(BC\) holds more"):
         solve(Town(ROAD, BC={"load_kg": 900}), tips="T", capacity_kg=800)
