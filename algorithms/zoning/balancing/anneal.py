@@ -2,7 +2,7 @@
 
 It lowers, in blocks of passing,
 
-    prices at junctions + pull * (distance to the zone's centre)² / its radius
+    prices at junctions + pull * (distance to the zone's centre / its radius)²
         + stiffness * (a zone's excess over the mean)² + a price for each street moved from home.
 
 A pressure on each zone builds up while it stays above or below the mean (an augmented
@@ -70,9 +70,9 @@ class Annealer:
         self._weight: list[float] = (own / self._unit).tolist()
         self._passing = (weight is None) / self._unit
         xy = network.midpoint_xy[drives.street] / np.median(network.length_m[fabric.streets])
-        size = drives.minutes / drives.minutes[:count].mean()
-        self._xy, self._size = xy[:count], size[:count]
-        self._places: list[list[float]] = np.column_stack([xy, size]).tolist()
+        self._xy, self._size = xy[:count], drives.minutes[:count] / drives.minutes[:count].mean()
+        pulled = np.pad(self._size, (0, passes))
+        self._places: list[list[float]] = np.column_stack([xy, pulled]).tolist()
 
     def estimates(self) -> Floats:
         """Return the zones' totals, as far as their drives tell."""
@@ -148,8 +148,12 @@ class Annealer:
                     size * further + moving_price * ((home[drive] == a) - (home[drive] == b))
                 )
             else:
-                price += stiffness * a_gains * (a_gains + 2 * excess[a])
-                price += stiffness * b_gains * (b_gains + 2 * excess[b])
+                # Passes follow their streets. Alone, they would level zones on paper only.
+                if drives[0] < partition.street_count:
+                    price += stiffness * a_gains * (a_gains + 2 * excess[a])
+                    price += stiffness * b_gains * (b_gains + 2 * excess[b])
+                elif self.schedule.slack:
+                    allowance = -1e-9
                 if price < allowance and keeps_whole(partition, unchecked, a):
                     partition.trade(drives, a, b)
                     excess[a] += a_gains

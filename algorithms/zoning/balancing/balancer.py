@@ -24,8 +24,8 @@ _LEVELLING = Schedule(1500, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_p
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
-_PATIENCE = 3  # rounds without progress, for each multiple of the goal that the spread still is
-_SHUNNED_ROUNDS = 3  # that a street stays put, after moving it did harm
+_PATIENCE = 6  # rounds without progress, for each multiple of the goal that the spread still is
+_SHUNNED_ROUNDS = 6  # that a street stays put, after moving it did harm
 
 
 class Balancer:
@@ -96,9 +96,7 @@ class Balancer:
         aim_pct, failures = 0.7 * goal_pct, 0
         shunned_until = np.zeros(len(self.fabric), dtype=int)
         for done in range(1, rounds + 1):
-            if best_pct <= goal_pct or failures >= min(
-                _PATIENCE * best_pct / goal_pct, rounds / 3 + 1
-            ):
+            if best_pct <= goal_pct or failures >= min(_PATIENCE * best_pct / goal_pct, rounds / 2):
                 break
             zone, routes, totals = self.zone, self.routes, self._totals
             schedule = replace(_LEVELLING, slack=aim_pct / 200 * totals.mean())
@@ -118,7 +116,7 @@ class Balancer:
                 best, best_pct = (self.zone, self.routes), spread
             if failures:  # asking for less moves fewer streets, whose effect is surer
                 aim_pct *= 1.5
-            aim_pct = min(aim_pct, 0.7 * best_pct)
+            aim_pct = min(aim_pct, 0.6 * best_pct)
         self.zone, self.routes = best
 
     def solve(self, search: Search | None, progress: Progress, *, again: bool = False) -> None:
@@ -139,7 +137,7 @@ class Balancer:
         """Mark the groups of zones that traded streets and are now less level than they were."""
         group = components(len(totals), zone, self.zone)
         before, after = (
-            np.bincount(group, (t - totals.mean()) ** 4) for t in (totals, self._totals)
+            np.bincount(group, (t - totals.mean()) ** 6) for t in (totals, self._totals)
         )
         return (after >= before)[group]
 

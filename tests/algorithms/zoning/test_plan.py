@@ -83,7 +83,7 @@ def test_the_fewest_trucks_and_why_one_fewer_cannot_do(router):
 
 
 def test_whole_streets_can_call_for_more_trucks_than_the_bound():
-    """Three spokes of 12 minutes each, there and back: two trucks have the time, but not the fit."""
+    """Three spokes of 12 minutes each: two trucks have the time, but cannot share one."""
     town = Town("A" + "-" * 39 + "B" + "-" * 39 + "C\n" + (" " * 40 + "|\n") * 19 + " " * 40 + "D")
     fleet = size_fleet(Router(town.network), Shift(hours=20 / 60), QUICK)
     assert (fleet.zone_count, fleet.lower_bound) == (3, 2)
@@ -97,5 +97,5 @@ def test_without_a_count_the_plan_fits_the_shift(router):
 
 def test_a_shift_too_short_for_one_street_is_refused():
     router = Router(Town("D" + "." * 99 + "A---B").network, rules=Rules(depots=(lonlat(0, 0),)))
-    with pytest.raises(InputError, match="street 2 alone takes 11.0 minutes"):
+    with pytest.raises(InputError, match=r"street 2 alone takes 11\.0 minutes"):
         size_fleet(router, Shift(hours=0.1), QUICK)
