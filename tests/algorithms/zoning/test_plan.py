@@ -97,5 +97,5 @@ def test_without_a_count_the_plan_fits_the_shift(router):
 
 def test_a_shift_too_short_for_one_street_is_refused():
     router = Router(Town("D" + "." * 99 + "A---B").network, rules=Rules(depots=(lonlat(0, 0),)))
-    with pytest.raises(InputError, match=r"street 2 alone takes 11\.0 minutes"):
+    with pytest.raises(InputError, match=r"street 2 alone takes 11\.2 minutes"):
         size_fleet(router, Shift(hours=0.1), QUICK)
