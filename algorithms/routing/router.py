@@ -45,11 +45,8 @@ class Router:
     ) -> None:
         self.network, self.rules = network, rules
         self.work = work = Work(network, rules)
-        self.collect_min, self.pass_min, self.load_kg = (
-            work.collect_min,
-            work.pass_min,
-            work.load_kg,
-        )
+        self.collect_min, self.pass_min = work.collect_min, work.pass_min
+        self.load_kg = work.load_kg
         self.arcs = arcs = Arcs(network)
         barred = read_restrictions(arcs, restrictions, progress)
         disliked = reluctant_drives(arcs, rules, barred)
@@ -141,7 +138,7 @@ class Router:
     ) -> Route:
         """Return a verified route very fast: a few per cent too long, and with no bound."""
         problem = self._problem(self.graph, streets, progress, exact=False)
-        return self._solve(zone, streets, problem, Search(), _ROUGH, like, progress)[0]
+        return self._solve(zone, streets, problem, USUAL_SEARCH, _ROUGH, like, progress)[0]
 
     def tour_min(self, streets: Ints, progress: Progress = SILENT) -> float:
         return self.rough_route(0, streets, progress).time_min
@@ -152,9 +149,8 @@ class Router:
             return 0.0
         trips = self.trips(streets)
         cost = self.stops.day(np.flatnonzero(np.isin(self.graph.arc // 2, streets)), trips)[1]
-        return (
-            cost / self.work.metres_per_min + bool(self.stops.tips) * trips * self.rules.unload_min
-        )
+        unloading_min = trips * self.rules.unload_min if self.stops.tips else 0.0
+        return cost / self.work.metres_per_min + unloading_min
 
     def trips(self, streets: Ints) -> int:
         """Return the fewest trips that can carry these streets' waste."""
@@ -173,11 +169,9 @@ class Router:
         own = (chosen & self.collectable)[graph.arc // 2]
         if not own.any():
             raise InputError(tr("The zone has no street that a truck can collect."))
-        day = (
-            None
-            if self.stops.loops
-            else self.stops.day(np.flatnonzero(own), self.trips(streets))[0]
-        )
+        day = None
+        if not self.stops.loops:
+            day, _ = self.stops.day(np.flatnonzero(own), self.trips(streets))
         return zone_problem(graph, self.work, own, day, progress, exact=exact)
 
     def _solve(

@@ -2,7 +2,7 @@
 
 A truck leaves a junction as often as it arrives. So where a zone's streets meet, it must pass
 max(|one-ways out − one-ways in| − two-ways, parity of their number) more street ends, each
-worth about half a block. Real routes then correct what this leaves out.
+worth about half a block. Callers correct what this leaves out with real routes.
 """
 
 from __future__ import annotations
@@ -13,7 +13,6 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..network.streets import Network
-from ..routing.route import Route
 from ..routing.router import Router
 
 _BLOCKS_PER_END = 0.6  # half a block at best: the junction that mends one is not always the next
@@ -45,7 +44,6 @@ class Estimator:
         block_min = np.bincount(ends, np.tile(router.pass_min[usable], 2), len(count)) / count
         usual_min = np.median(router.pass_min[usable])
         self.repeat_min: Floats = _BLOCKS_PER_END * (block_min + usual_min) / 2  # by junction
-        self._correction_min = np.zeros(len(network))
         self._turnarounds: dict[int, float] = {}
         self._state_of = np.full(2 * len(network), -1)  # by arc
         self._state_of[router.graph.arc[::-1]] = np.arange(len(router.graph))[::-1]
@@ -62,8 +60,7 @@ class Estimator:
         )
         two_ways = np.bincount(local, np.tile(self.two_way[streets], 2))
         passing_min = repeats(surplus, two_ways) @ self.repeat_min[junctions]
-        own_min = self.street_min[streets].sum() + self._correction_min[streets].sum()
-        return float(own_min + passing_min + router.errands_min(streets))
+        return float(self.street_min[streets].sum() + passing_min + router.errands_min(streets))
 
     def turnaround_min(self, arc: int) -> float:
         """Return the time from the end of an arc round into its reverse: 0 for a lawful U-turn."""
@@ -88,12 +85,6 @@ class Estimator:
                 ):
                     heapq.heappush(heap, (cost + weight, onward))
         return float(cost) / self.router.work.metres_per_min
-
-    def learn(self, route: Route) -> None:
-        """Share the error on a real route among its streets, so that its zone comes out exact."""
-        streets = route.collected
-        share = self.street_min[streets] / self.street_min[streets].sum()
-        self._correction_min[streets] += share * (route.time_min - self.zone_min(streets))
 
 
 def _spurs(network: Network, usable: Ints) -> Bools:

@@ -38,13 +38,18 @@ def test_as_many_zones_as_streets_but_no_more():
         place_knodes(router, 4)
 
 
-def test_the_estimate_is_close_and_learns(router):
+def test_the_estimate_is_close(router):
     streets = np.flatnonzero(router.network.midpoint_xy[:, 0] < 0)
     estimator, route = Estimator(router), router.route(1, streets)
     assert estimator.zone_min(streets) == pytest.approx(route.time_min, rel=0.03)
-    estimator.learn(route)
-    assert estimator.zone_min(streets) == pytest.approx(route.time_min)
     assert estimator.zone_min(streets[:0]) == 0
+
+
+def test_turning_round_costs_the_drive_to_the_nearest_dead_end():
+    town = Town("A---B---C---D")
+    estimator = Estimator(Router(town.network))
+    assert estimator.turnaround_min(2 * town.index("AB")) == pytest.approx(4 * 0.2)
+    assert estimator.turnaround_min(2 * town.index("CD")) == pytest.approx(0)
 
 
 def test_each_zone_keeps_its_knodes_street_and_number(router):
