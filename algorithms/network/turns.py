@@ -15,6 +15,7 @@ from .graph import TurnGraph, meeting_pairs, walk_back
 
 BARRED = np.inf  # the reluctance of a drive that is never allowed
 HAS_A_DETOUR = 1.0  # of one that a truck need not have begun: the least there is
+_LONGEST_BYPASS_M = 5000.0
 
 
 def turn_graph(arcs: Arcs, reluctance: Mapping[Drive, float]) -> tuple[TurnGraph, Floats]:
@@ -66,13 +67,27 @@ def without_needless(
     least = np.full(len(graph), np.inf)
     np.minimum.at(least, graph.source, reluctance)
     allowed = (reluctance <= least[graph.source]) & (reluctance != HAS_A_DETOUR)
-    core = graph.with_turns(allowed).core(worth)
+    forced, core = allowed.copy(), graph.with_turns(allowed).core(worth)
     while (missing := _unserved(duty, core)).any():
         allowed |= _cheapest_access(graph, np.where(allowed, 0, reluctance), core, duty, missing)
         core = graph.with_turns(allowed).core(worth)
+    allowed = _without_bypassed(graph, allowed, allowed & ~forced)
     needed = graph.with_turns(allowed & (reluctance > 0))
     pairs = zip(graph.arc[needed.source].tolist(), graph.arc[needed.target].tolist())
     return graph.with_turns(allowed).with_states(core), set(pairs)
+
+
+def _without_bypassed(graph: TurnGraph, allowed: Bools, doubtful: Bools) -> Bools:
+    """Drop, one by one, the doubtful turns that the others give a way round."""
+    allowed, matrix = allowed.copy(), graph.with_turns(allowed).matrix
+    for turn in np.flatnonzero(doubtful):
+        source, target = graph.source[turn], graph.target[turn]
+        weight, matrix[source, target] = matrix[source, target], np.inf
+        if dijkstra(matrix, indices=source, limit=_LONGEST_BYPASS_M)[target] < np.inf:
+            allowed[turn] = False
+        else:
+            matrix[source, target] = weight
+    return allowed
 
 
 def _unserved(duty: Ints, core: Bools) -> Bools:

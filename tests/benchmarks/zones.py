@@ -8,6 +8,7 @@ from shapely.geometry import MultiPoint, box
 
 from tests.benchmarks import cases
 from tests.benchmarks.measure import table, timed
+from wastezones.algorithms.network.feasibility import street_worth
 from wastezones.algorithms.network.manners import straight_on
 from wastezones.algorithms.routing.route import spread_pct
 from wastezones.algorithms.settings import Rules, Search
@@ -109,10 +110,18 @@ def other_rows():
 
 
 def avoidable_turns(router, plan):
-    ahead = straight_on(router.arcs, router.network.junctions_in(NORTH_WEST))
+    """Count the turns in the sweep, less one of each that some street cannot do without."""
+    graph, ahead = router.graph, straight_on(router.arcs, router.network.junctions_in(NORTH_WEST))
     assert len(ahead) > 100
     arcs = [(2 * route.street + ~route.forward).tolist() for route in plan.routes]
-    return sum(ahead.get(a, b) != b for arc in arcs for a, b in zip(arc, arc[1:] + arc[:1]))
+    turns = [(a, b) for arc in arcs for a, b in zip(arc, arc[1:] + arc[:1]) if ahead.get(a, b) != b]
+
+    def needed(a, b):
+        others = graph.with_turns((graph.arc[graph.source] != a) | (graph.arc[graph.target] != b))
+        served = graph.arc[others.core(street_worth(router.network))] // 2
+        return not np.isin(np.flatnonzero(router.collectable), served).all()
+
+    return len(turns) - sum(needed(a, b) for a, b in set(turns))
 
 
 def run():

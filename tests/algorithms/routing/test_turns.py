@@ -150,3 +150,20 @@ def test_a_sweep_turns_where_its_street_ends():
     assert "EBA" in drive or "EBC" in drive
     assert "ABE" not in drive
     assert "CBE" not in drive
+
+
+def test_a_sweep_turns_once_into_a_street_that_begins_inside_it():
+    """From E the one-way street runs on through F, so no turn into it is needed there."""
+    town = Town("""
+        A---B---C---D
+        |   |   |   |
+        |   E->-F->-G
+        |   |   |   |
+        H---I---J---K
+    """)
+    router = Router(
+        town.network, rules=Rules(straight_area=box(*lonlat(50, -150), *lonlat(250, -50)))
+    )
+    graph = router.graph
+    into_fg = graph.arc[graph.source[graph.arc[graph.target] // 2 == town.index("FG")]] // 2
+    assert into_fg.tolist() == [town.index("EF")]
