@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 from scipy.optimize import linprog
+from scipy.sparse import csr_matrix
 
 from ..arrays import Floats
 from ..progress import Progress
@@ -37,21 +38,39 @@ def solve_linear(
 
 
 def _solve(model: Model, rows: Rows, lower: Floats, seconds: float) -> Floats | None:
+    if model.undirected:
+        # Some optimum drives each street equally both ways. One column a street, with no rows of
+        # flow, is many times faster; the streets are given their directions afterwards.
+        halves = model.street_sums.T / 2
+        least = model.street_demand
+        counts = _highs(
+            halves.T @ model.cost, rows.matrix @ halves, rows.least, None, least, seconds
+        )
+        return None if counts is None else halves @ counts
+    return _highs(model.cost, rows.matrix, rows.least, model.balance, lower, seconds)
+
+
+def _highs(
+    cost: Floats,
+    matrix: csr_matrix,
+    least: Floats,
+    balance: csr_matrix | None,
+    lower: Floats,
+    seconds: float,
+) -> Floats | None:
+    """Minimise cost @ x, where matrix @ x >= least, balance @ x == 0 and x >= lower."""
+    limits = {"presolve": len(cost) > _SLOW_COLUMNS, "time_limit": min(seconds, 1e9)}
     # HiGHS refuses one thread where another plugin has already started it with more.
-    for options in (one_thread(), {}):
+    for threads in (one_thread(), {}):
         result = linprog(
-            model.cost,
-            A_ub=-rows.matrix if len(rows) else None,
-            b_ub=-rows.least if len(rows) else None,
-            A_eq=model.balance,
-            b_eq=np.zeros(model.node_count),
-            bounds=np.column_stack([lower, np.full(len(model), np.inf)]),
+            cost,
+            A_ub=-matrix if len(least) else None,
+            b_ub=-least if len(least) else None,
+            A_eq=balance,
+            b_eq=None if balance is None else np.zeros(balance.shape[0]),
+            bounds=np.column_stack([lower, np.full(len(cost), np.inf)]),
             method="highs-ds",
-            options={
-                "presolve": len(model) > _SLOW_COLUMNS,
-                "time_limit": min(seconds, 1e9),
-                **options,
-            },
+            options={**limits, **threads},
         )
         if result.status in (0, 1):  # optimal, or out of time
             return None if result.status else result.x

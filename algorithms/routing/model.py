@@ -102,6 +102,16 @@ class Model:
     def __len__(self) -> int:
         return len(self.cost)
 
+    @cached_property
+    def undirected(self) -> bool:
+        """Whether this is the plain Chinese postman: every street, either way, with free turns."""
+        graph, task = self.problem.graph, self.problem.task
+        if len(self.turns) or len(self.turn_rows) or len(self) != 2 * len(self.problem.demand):
+            return False
+        one, other = np.argsort(task, kind="stable").reshape(-1, 2).T
+        mirrored = (graph.arc[one] == graph.arc[other] ^ 1) & (graph.cost[one] == graph.cost[other])
+        return bool((mirrored & (task[one] == task[other]) & (task[one] >= 0)).all())
+
     def sums(self, group: Ints, count: int) -> csr_matrix:
         """Return a row per group that adds up its columns. Group -1 is left out."""
         columns = np.flatnonzero(group >= 0)

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.benchmarks.routes import matching_tour_m, our_tour_m
 from tests.towns import Town, grid, street
 from wastezones.algorithms.errors import Cancelled, InputError
 from wastezones.algorithms.network.streets import Network
@@ -54,6 +55,13 @@ def test_a_zone_in_many_pieces_gets_one_route_near_its_bound(router):
     route = router.route(1, streets)
     assert route.collects(streets)
     assert route.gap_pct < 5
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_undirected_tour_is_as_short_as_by_matching(seed):
+    rows_and_columns = enumerate(grid(6, 6, seed=seed))
+    network = Network([street for i, street in rows_and_columns if i < 48 or (i + seed) % 4])
+    assert our_tour_m(network) == pytest.approx(matching_tour_m(network))
 
 
 def test_with_no_time_there_is_still_a_route_and_a_warning(router):
