@@ -51,7 +51,8 @@ def gpx(path, layer):
     found = []
     for feature in source.GetLayerByName(layer):
         shape = feature.GetGeometryRef()
-        found.append((feature["name"], (shape.GetGeometryRef(0) or shape).GetPoints()))
+        part = shape.GetGeometryRef(0) if shape.GetGeometryCount() else shape
+        found.append((feature["name"], part.GetPoints()))
     return found
 
 
