@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterFile
@@ -13,6 +16,18 @@ from .base import Algorithm, Group
 
 if TYPE_CHECKING:
     from .job import Job
+
+
+@contextmanager
+def _no_cycle_search() -> Iterator[None]:
+    """Pause Python's search for cycles, which would scan each new street again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class ImportOsm(Algorithm):
@@ -72,6 +87,7 @@ class ImportOsm(Algorithm):
             parameters.problems_output(),
         ]
 
+    @_no_cycle_search()
     def compute(self, job: Job) -> dict[str, Any]:
         from ...algorithms.network.feasibility import find_problems
         from ...algorithms.network.osm.importing import import_osm
