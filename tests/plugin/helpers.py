@@ -47,6 +47,7 @@ def run(algorithm, log=None, **parameters):
     name = algorithm if ":" in algorithm else f"wastezones:{algorithm}"
     definition = QgsApplication.processingRegistry().algorithmById(name)
     outputs = {d.name(): "TEMPORARY_OUTPUT" for d in definition.destinationParameterDefinitions()}
+    outputs.pop("MODEL_FOLDER", None)  # it needs PuLP, so tests ask for it by name
     return processing.run(name, {**outputs, **parameters}, feedback=log or Log())
 
 
