@@ -77,7 +77,7 @@ def stage_seconds(size):
     grown = stage("growzones", streets, KNODES=knodes, CHARTS=None)["OUTPUT"]
     balanced = stage("balancezones", grown, EFFORT=int(Effort.QUICK))["OUTPUT"]
     stage("assignstreets", streets, POLYGONS=stage("outlinezones", balanced)["OUTPUT"])
-    steps = stage("solveroutes", balanced)["STEPS"]
+    steps = stage("solveroutes", balanced, MODEL_FOLDER="TEMPORARY_OUTPUT")["STEPS"]
     stage("planreport", balanced, STEPS=steps)
     stage("exportgpx", steps)
     return seconds
