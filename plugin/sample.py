@@ -23,7 +23,7 @@ def load_sample_town(iface: Any) -> None:
     from .layers.streets import Streets
 
     town = import_osm(write_sample_town(QgsProcessingUtils.generateTempFilename("sample.osm")))
-    streets = Streets.new(town.streets).table().to_layer(tr("Sample streets"))
+    streets = Streets.new(town.network).table().to_layer(tr("Sample streets"))
     restrictions = restrictions_table(town.restrictions).to_layer(tr("Sample turn restrictions"))
     project = QgsProject.instance()
     was_empty = not project.count()

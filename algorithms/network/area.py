@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
@@ -17,12 +15,7 @@ def collect_within(network: Network, area: BaseGeometry, progress: Progress = SI
     inside = covered(area, network.plane.to_lonlat(network.midpoint_xy), progress)
     if not inside.any():
         raise area_misses_streets()
-    return Network(
-        [
-            replace(street, required=False) if street.required and not within else street
-            for street, within in zip(network.streets, inside.tolist())
-        ]
-    )
+    return Network(network.columns.with_values(required=(network.required & inside).tolist()))
 
 
 def area_misses_streets() -> InputError:

@@ -32,7 +32,7 @@ def find_touches(network: Network) -> dict[int, list[Touch]]:
     other junction counts only on a vertex, where streets were merged: elsewhere it is a bridge.
     """
     ends = np.concatenate([network.tail, network.head])
-    is_new = np.tile([street.street_id <= 0 for street in network.streets], 2)
+    is_new = np.tile(network.columns["street_id"], 2) <= 0
     loose = np.unique(ends[(np.bincount(ends)[ends] == 1) | is_new])
     street, at = np.vstack([_near_sides(network, loose), _on_vertices(network)]).T
     apart = (network.tail[street] != at) & (network.head[street] != at)

@@ -69,7 +69,7 @@ def _doublings_back(arcs: Arcs) -> set[Drive]:
     across = zip(before[sharp].tolist(), median[sharp].tolist(), after[sharp].tolist())
 
     def one_road(drive: Drive) -> bool:
-        return network.streets[drive[0] // 2].name == network.streets[drive[-1] // 2].name
+        return network.name[drive[0] // 2] == network.name[drive[-1] // 2]
 
     return set(filter(one_road, [*drives, *across]))
 

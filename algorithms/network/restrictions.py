@@ -95,8 +95,7 @@ def _pieces(arcs: Arcs, street: int) -> list[int]:
 
     Such a piece carries on from it under the same name and has a later id.
     """
-    network, original = arcs.network, arcs.network.streets[street]
-    found = [street]
+    network, found = arcs.network, [street]
     for arc in (2 * street, 2 * street + 1):
         for _ in range(_MOST_PIECES):
             junction = arcs.end[arc]
@@ -106,7 +105,7 @@ def _pieces(arcs: Arcs, street: int) -> list[int]:
                 for other in here
                 if other not in found
                 and network.street_id[other] > network.street_id[street]
-                and network.streets[other].name == original.name
+                and network.name[other] == network.name[street]
             ]
             bends = np.abs(arcs.bend_rad(np.full(len(ahead), arc), np.array(ahead, dtype=int)))
             if not ahead or (len(here) > 2 and bends.min() > STRAIGHT_RAD):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -43,6 +44,37 @@ class Street:
     extra_min: float = 0.0  # both kerbs together
 
 
+_FIELDS = [field.name for field in fields(Street)[1:]]
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Many streets, with a list for each field of ``Street``: far faster than an object each."""
+
+    lonlat: Points  # every street's vertices, one street after another
+    sizes: Ints  # how many vertices each has
+    values: Mapping[str, Sequence[Any]]  # by field; one that is left out has its default
+
+    @classmethod
+    def of_lines(cls, lonlats: Sequence[Points], values: Mapping[str, Sequence[Any]]) -> Columns:
+        lonlat = np.concatenate([np.empty((0, 2)), *lonlats])
+        return cls(lonlat, np.array([len(line) for line in lonlats]), values)
+
+    @classmethod
+    def of_streets(cls, streets: Sequence[Street]) -> Columns:
+        values = {field: [getattr(street, field) for street in streets] for field in _FIELDS}
+        return cls.of_lines([street.lonlat for street in streets], values)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __getitem__(self, field: str) -> Sequence[Any]:
+        return self.values[field] if field in self.values else [getattr(Street, field)] * len(self)
+
+    def with_values(self, **values: Sequence[Any]) -> Columns:
+        return replace(self, values={**self.values, **values})
+
+
 class Network:
     """Streets joined where their ends meet.
 
@@ -50,7 +82,7 @@ class Network:
     zoning is an array of one zone number per street, with 0 for none.
     """
 
-    def __init__(self, streets: Sequence[Street]) -> None:
+    def __init__(self, streets: Sequence[Street] | Columns) -> None:
         if not streets:
             raise InputError(tr("There are no streets. Import or prepare some first."))
         if len(streets) > MAX_STREETS:
@@ -59,16 +91,17 @@ class Network:
                     "There are {count} streets, above the limit of {limit}. Clip the map first."
                 ).format(count=len(streets), limit=MAX_STREETS)
             )
-        self.streets = tuple(streets)
-        self.street_id: Ints = unique_ids(np.array([s.street_id for s in streets], dtype=np.int64))
-        self.oneway: Ints = np.array([s.oneway for s in streets])
-        self.required: Bools = np.array([s.required for s in streets], dtype=bool)
-        self.sides: Ints = np.array([s.sides for s in streets])
+        self.columns = streets if isinstance(streets, Columns) else Columns.of_streets(streets)
+        self.street_id: Ints = unique_ids(np.array(self.columns["street_id"], dtype=np.int64))
+        self.name: Sequence[str] = self.columns["name"]
+        self.category: Sequence[str] = self.columns["category"]
+        self.oneway: Ints = np.array(self.columns["oneway"])
+        self.required: Bools = np.array(self.columns["required"], dtype=bool)
+        self.sides: Ints = np.array(self.columns["sides"])
 
-        lonlat = np.concatenate([s.lonlat for s in streets]).astype(float)
+        lonlat, sizes = self.columns.lonlat, self.columns.sizes
         self.plane = Plane.around(lonlat)
         self._xy = self.plane.to_xy(lonlat)  # every street's vertices, one street after another
-        sizes = np.array([len(s.lonlat) for s in streets])
         self._last = np.cumsum(sizes) - 1
         self._first = self._last - sizes + 1
         segment_m = distances_m(lonlat[:-1], lonlat[1:])
@@ -82,7 +115,17 @@ class Network:
         self.head: Ints = junction[len(self) :]
 
     def __len__(self) -> int:
-        return len(self.streets)
+        return len(self.columns)
+
+    @cached_property
+    def lonlats(self) -> list[Points]:
+        """Each street's vertices in WGS 84, as drawn."""
+        lonlat = self.columns.lonlat
+        return [lonlat[a : b + 1] for a, b in zip(self._first.tolist(), self._last.tolist())]
+
+    @cached_property
+    def streets(self) -> tuple[Street, ...]:
+        return tuple(map(Street, self.lonlats, *(self.columns[field] for field in _FIELDS)))
 
     @property
     def junction_count(self) -> int:

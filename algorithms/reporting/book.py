@@ -107,7 +107,7 @@ def _drive(
     # Where the next line names no new street, only a side street tells a driver when to act.
     name_the_end = following is None or following.same_name or not following.name
     shapes = [
-        network.streets[route.street[step]].lonlat[:: 1 if route.forward[step] else -1]
+        network.lonlats[route.street[step]][:: 1 if route.forward[step] else -1]
         for step in direction.steps
     ]
     return Line(

@@ -128,7 +128,7 @@ def _moves(before: FinishedPlan, after: FinishedPlan, old: Ints, moved: Ints) ->
         groups.setdefault((old[street], new[street]), []).append(street)
     rows = []
     for (was, now), streets in sorted(groups.items()):
-        blocks = Counter(network.streets[s].name or tr("Unnamed street") for s in streets)
+        blocks = Counter(network.name[s] or tr("Unnamed street") for s in streets)
         names = "; ".join(f"{name} ({count})" for name, count in sorted(blocks.items()))
         zones = (tag("b", plan.zone_title(z)) for plan, z in ((before, was), (after, now)))
         rows.append((*zones, names, number(network.length_m[streets].sum() / 1000, 2)))

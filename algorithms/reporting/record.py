@@ -19,12 +19,12 @@ def record_settings(
 
     Defaults are left out, except the speeds, so that the text fits in a shapefile's field.
     """
-    streets = network.streets
+    times = zip(*(network.columns[field] for field in ("collect_kmh", "pass_kmh", "extra_min")))
     values = {
         **_numbers(rules, search, balancing or Balancing()),
         "balanced": float(balancing is not None),
-        "own_times": sum(bool(s.collect_kmh or s.pass_kmh or s.extra_min) for s in streets),
-        "own_loads": sum(s.load_kg is not None for s in streets),
+        "own_times": sum(map(any, times)),
+        "own_loads": sum(kg is not None for kg in network.columns["load_kg"]),
         "straight": rules.straight_area is not None,
     }
     defaults = _defaults()

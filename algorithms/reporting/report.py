@@ -202,7 +202,7 @@ def _unserved(plan: FinishedPlan, unserved: Ints) -> list[Markup]:
     network = plan.network
     groups: dict[tuple[str, str], list[int]] = {}
     for street in unserved.tolist():
-        name, problem = network.streets[street].name, plan.problems.get(street, "")
+        name, problem = network.name[street], plan.problems.get(street, "")
         key = (causes.get(problem, problem), name or tr("Unnamed street"))
         groups.setdefault(key, []).append(street)
     rows = [

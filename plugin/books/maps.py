@@ -124,7 +124,7 @@ class Maps:
         streets = np.flatnonzero(((self._highest >= low) & (self._lowest <= high)).all(axis=1))
         close = view.m_per_mm <= _NAMES_M_PER_MM
         rows = (
-            (network.shape_xy(s), network.streets[s].name if close and s not in named else "")
+            (network.shape_xy(s), network.name[s] if close and s not in named else "")
             for s in streets.tolist()
         )
         width_mm = float(np.clip(7 / view.m_per_mm, 0.15, 1))

@@ -51,7 +51,7 @@ def problems_and_near_misses(
     rows = [(feature.geometry(), feature.attributes()) for feature in table.features]
     network = streets.network
     for miss in misses:
-        street_id, name = int(network.street_id[miss.street]), network.streets[miss.street].name
+        street_id, name = int(network.street_id[miss.street]), network.name[miss.street]
         rows.append(
             (line(miss.points), [street_id, name or None, miss.problem.cause, miss.problem.mend])
         )
@@ -61,11 +61,7 @@ def problems_and_near_misses(
 def _without_clashes(table: Table, prepared: Prepared, progress: Progress) -> Table:
     """Rename the user's fields that have a name of ours, unless ours holds the very same."""
     free = Table.of([*_RESERVED, *table.fields], []).fields
-    streets = prepared.network.streets
-    texts = {
-        f.NAME.name: [street.name for street in streets],
-        f.CATEGORY.name: [street.category for street in streets],
-    }
+    texts = {f.NAME.name: prepared.network.name, f.CATEGORY.name: prepared.network.category}
     fields, renamed = QgsFields(), []
     for index, old in enumerate(table.fields):
         new = free.at(len(_RESERVED) + index)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...algorithms.arrays import Ints, Points
 from ...algorithms.errors import InputError
-from ...algorithms.network.loose_ends import cut, find_touches
-from ...algorithms.network.streets import Network, Street
+from ...algorithms.network.loose_ends import Touch, cut, find_touches
+from ...algorithms.network.streets import Columns, Network
 from ...algorithms.progress import SILENT, Progress
 from ...algorithms.settings import MAX_STREETS, MAX_ZONE_NUMBER, MAX_ZONES
 from ...algorithms.text import tr
@@ -24,10 +24,16 @@ from .table import LINE, Table
 
 
 @dataclass(frozen=True, eq=False)
-class _Piece:
-    row: int  # the feature that it is all or part of
-    shape: Points  # in the layer's CRS
-    street: Street
+class _Lines:
+    """An entry for each street."""
+
+    row: list[int]  # the feature that it is all or part of
+    shapes: list[Points]  # in the layer's CRS
+    lonlats: list[Points]
+
+    def network(self, by_feature: Mapping[str, Sequence[Any]]) -> Network:
+        values = {field: [column[i] for i in self.row] for field, column in by_feature.items()}
+        return Network(Columns.of_lines(self.lonlats, values))
 
 
 def read_streets(
@@ -36,17 +42,18 @@ def read_streets(
     """Return a layer's streets. Whatever had to be mended on the way is reported."""
     require_streets_layer(table)
     values = values or StreetValues()
-    pieces = _pieces(table, values, progress)
-    network = Network([piece.street for piece in pieces])
+    lines, by_feature = _lines(table, progress), _values(table, values, progress)
+    network = lines.network(by_feature)
     progress.check()
-    pieces = _split_where_touched(pieces, network, progress)
-    if len(pieces) > len(network):
-        network = Network([piece.street for piece in pieces])
-    row = np.array([piece.row for piece in pieces])
+    if touches := find_touches(network):
+        message = tr("Streets split where another ends on their side: {count}.")
+        progress.info(message.format(count=len(touches)))
+        lines = _split(lines, touches)
+        network = lines.network(by_feature)
+    row = np.array(lines.row)
     if values.load_kg or values.extra_min:
         network = _with_shares(network, row)
-
-    renumbered = int((network.street_id != [s.street_id for s in network.streets]).sum())
+    renumbered = int((network.street_id != network.columns["street_id"]).sum())
     if renumbered:
         progress.info(
             tr("Streets given a new id, as theirs was missing or repeated: {count}.").format(
@@ -59,7 +66,7 @@ def read_streets(
         network=network,
         source=table,
         row=row,
-        shapes=[piece.shape for piece in pieces],
+        shapes=lines.shapes,
         zoning=zoning,
         locked=np.array(_coded(table, f.LOCKED, (0, 1)), dtype=bool)[row],
         problem=[problem[i] for i in row.tolist()],
@@ -127,7 +134,7 @@ def name_zones(zones: Sequence[int], names: Sequence[str | None]) -> dict[int, s
     return named
 
 
-def _pieces(table: Table, values: StreetValues, progress: Progress) -> list[_Piece]:
+def _lines(table: Table, progress: Progress) -> _Lines:
     rows, shapes, empty = [], [], []
     for row, feature in enumerate(table.features):
         progress.check()
@@ -145,7 +152,12 @@ def _pieces(table: Table, values: StreetValues, progress: Progress) -> list[_Pie
                 "{ids})."
             ).format(count=len(empty), ids=", ".join(empty[:10]))
         )
-    columns = {
+    return _Lines(rows, shapes, lines_to_lonlat(shapes, table))
+
+
+def _values(table: Table, values: StreetValues, progress: Progress) -> dict[str, list[Any]]:
+    """Return a value per feature for each field of ``Street``."""
+    return {
         "street_id": table.ids(f.STREET_ID),
         "name": table.column(f.NAME, ""),
         "category": table.column(f.CATEGORY, ""),
@@ -154,12 +166,6 @@ def _pieces(table: Table, values: StreetValues, progress: Progress) -> list[_Pie
         "sides": _coded(table, f.SIDES, (1, 2)),
         **values.columns(table, progress),
     }
-    pieces = []
-    for row, shape, lonlat in zip(rows, shapes, lines_to_lonlat(shapes, table)):
-        progress.check()
-        street = Street(lonlat, **{name: column[row] for name, column in columns.items()})
-        pieces.append(_Piece(row, shape, street))
-    return pieces
 
 
 def _coded(table: Table, field: f.Field, codes: tuple[int, ...]) -> list[int]:
@@ -200,35 +206,23 @@ def _zones(table: Table) -> list[int]:
     return zones
 
 
-def _split_where_touched(
-    pieces: list[_Piece], network: Network, progress: Progress
-) -> list[_Piece]:
-    touches = find_touches(network)
-    if not touches:
-        return pieces
-    progress.info(
-        tr("Streets split where another ends on their side: {count}.").format(count=len(touches))
-    )
-    shapes, lonlats = [p.shape for p in pieces], [p.street.lonlat for p in pieces]
-    result = []
-    for index, piece in enumerate(pieces):
-        if index not in touches:
-            result.append(piece)
-            continue
-        for shape, lonlat in zip(
-            cut(piece.shape, touches[index], shapes),
-            cut(piece.street.lonlat, touches[index], lonlats),
-        ):
-            result.append(_Piece(piece.row, shape, replace(piece.street, lonlat=lonlat)))
-    return result
+def _split(lines: _Lines, touches: Mapping[int, list[Touch]]) -> _Lines:
+    def pieces(shapes: list[Points]) -> list[Points]:
+        return [
+            piece
+            for i, shape in enumerate(shapes)
+            for piece in (cut(shape, touches[i], shapes) if i in touches else [shape])
+        ]
+
+    rows = [row for i, row in enumerate(lines.row) for _ in range(1 + len(touches.get(i, ())))]
+    return _Lines(rows, pieces(lines.shapes), pieces(lines.lonlats))
 
 
 def _with_shares(network: Network, row: Ints) -> Network:
     """Share a feature's load and extra time among its streets, by length."""
-    shares = network.length_m / np.bincount(row, network.length_m)[row]
-    return Network(
-        [
-            replace(s, load_kg=s.load_kg and s.load_kg * share, extra_min=s.extra_min * share)
-            for s, share in zip(network.streets, shares.tolist())
-        ]
-    )
+    shares = (network.length_m / np.bincount(row, network.length_m)[row]).tolist()
+    shared = {
+        field: [value and value * share for value, share in zip(network.columns[field], shares)]
+        for field in ("load_kg", "extra_min")
+    }
+    return Network(network.columns.with_values(**shared))

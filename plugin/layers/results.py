@@ -26,7 +26,7 @@ def problems_table(streets: Streets, problems: Mapping[int, Any]) -> Table:
     rows = (
         (
             line(streets.shapes[i]),
-            [int(network.street_id[i]), network.streets[i].name or None, p.cause, p.mend],
+            [int(network.street_id[i]), network.name[i] or None, p.cause, p.mend],
         )
         for i, p in sorted(problems.items())
     )

@@ -42,7 +42,7 @@ def steps_table(
         for route in routes:
             columns = zip(
                 network.street_id[route.street].tolist(),
-                [network.streets[street].name or None for street in route.street],
+                [network.name[street] or None for street in route.street],
                 ["collect" if collect else "pass" for collect in route.collect],
                 route.length_m.round(3).tolist(),
                 route.start_min.round(6).tolist(),
@@ -193,7 +193,7 @@ def _driven_network(table: Table, ids: list[int], shapes: list[Points]) -> tuple
 
 def _directions(table: Table, network: Network, street: Ints, shapes: list[Points]) -> Bools:
     """Tell which steps run as their street is drawn. The second vertex settles a loop."""
-    drawn = [network.streets[i].lonlat for i in street.tolist()]
+    drawn = [network.lonlats[i] for i in street.tolist()]
 
     def off_m(mine: int, theirs: int) -> np.ndarray:
         return distances_m(

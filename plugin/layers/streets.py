@@ -48,7 +48,7 @@ class Streets:
             network=network,
             source=Table.of([], [(None, [])], LINE),
             row=none,
-            shapes=[street.lonlat for street in network.streets],
+            shapes=network.lonlats,
             zoning=none,
             locked=none.astype(bool),
             problem=[None] * len(network),
@@ -114,8 +114,8 @@ class Streets:
         network, zones = self.network, self.zoning.tolist()
         columns: dict[f.Field, Sequence[Any]] = {
             f.STREET_ID: network.street_id.tolist(),
-            f.NAME: [street.name or None for street in network.streets],
-            f.CATEGORY: [street.category or None for street in network.streets],
+            f.NAME: [name or None for name in network.name],
+            f.CATEGORY: [category or None for category in network.category],
             f.ONEWAY: network.oneway.tolist(),
             f.REQUIRED: network.required.astype(int).tolist(),
             f.PROBLEM: self.problem,

@@ -14,7 +14,7 @@ from ...progress import SILENT, Progress
 from ...text import tr
 from ..area import area_misses_streets, collect_within
 from ..restrictions import Restriction
-from ..streets import Network, Street
+from ..streets import Columns, Network, Street
 from .blocks import Blocks, chain_blocks
 from .elements import UNITS_PER_DEGREE
 from .extract import Extract, read_extract
@@ -65,7 +65,7 @@ def import_osm(
     labels, pinned = _labels(extract, segments), pinned_vertices(turns)
     blocks = chain_blocks(segments.start, segments.end, segments.oneway, labels, pinned)
     progress.update(0.75)
-    network = Network(_streets(extract, segments, blocks, selection, progress))
+    network = Network(_streets(extract, segments, blocks, selection))
     progress.update(0.9)
     if area is not None:
         network = collect_within(network, area, progress)
@@ -92,17 +92,20 @@ def _labels(extract: Extract, segments: Segments) -> Ints:
     return np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])[segments.way]
 
 
-def _streets(
-    extract: Extract, segments: Segments, blocks: Blocks, selection: Selection, progress: Progress
-) -> list[Street]:
-    lonlat = extract.places[blocks.vertices] / UNITS_PER_DEGREE
-    way, oneway = segments.way[blocks.segment], segments.oneway[blocks.segment]
-    shapes = [lonlat[a : b + 1] for a, b in zip(blocks.first.tolist(), blocks.last.tolist())]
-    names, categories = extract.ways.name[way].tolist(), extract.ways.category[way].tolist()
-    required = [category in selection.collected for category in categories]
-    ids = range(1, len(shapes) + 1)
-    progress.check()
-    return list(map(Street, shapes, ids, names, categories, oneway.tolist(), required))
+def _streets(extract: Extract, segments: Segments, blocks: Blocks, selection: Selection) -> Columns:
+    way = segments.way[blocks.segment]
+    categories = extract.ways.category[way].tolist()
+    return Columns(
+        lonlat=extract.places[blocks.vertices] / UNITS_PER_DEGREE,
+        sizes=blocks.last - blocks.first + 1,
+        values={
+            "street_id": range(1, len(way) + 1),
+            "name": extract.ways.name[way].tolist(),
+            "category": categories,
+            "oneway": segments.oneway[blocks.segment].tolist(),
+            "required": [category in selection.collected for category in categories],
+        },
+    )
 
 
 def _report(

@@ -191,7 +191,7 @@ class _Namer:
     def _row(self, kind: str, turn: Turn, streets: list[int]) -> Restriction:
         network, source = self._network, streets[0]
         end = 0 if network.tail[source] == self._junction[turn.via[0]] else -1
-        lon, lat = network.streets[source].lonlat[end].tolist()
+        lon, lat = network.lonlats[source][end].tolist()
         first, *via, last = network.street_id[streets].tolist()
         return Restriction(kind, first, last, tuple(via), (lon, lat))
 

@@ -12,7 +12,7 @@ from ...arrays import Bools, Ints, Points
 from ...progress import SILENT, Progress
 from ...text import tr
 from ..feasibility import Problem
-from ..streets import SAME_POINT_M, Network, Street
+from ..streets import SAME_POINT_M, Columns, Network
 from .advice import advise, is_near_miss, near_miss, search_radius_m
 from .duplicates import find_duplicates
 from .features import Feature, ToLonLat, lines_of
@@ -59,15 +59,13 @@ def prepare_streets(
     blocks = blocks.joined(continues)
     progress.update(0.7)
 
-    cuts = blocks.first[1:]
     rows = [features[i] for i in blocks.feature]
-    lonlats = np.split(to_lonlat(blocks.points), cuts)
-    streets = []
-    for row, lonlat, way, collect in zip(rows, lonlats, oneway[~continues], required[~continues]):
-        progress.check()
-        fields = (row.street_id, row.name, row.category, int(way), bool(collect), row.sides)
-        streets.append(Street(lonlat, *fields))
-    network = Network(streets)
+    values = {
+        field: [getattr(row, field) for row in rows]
+        for field in ("street_id", "name", "category", "sides")
+    }
+    values.update(oneway=oneway[~continues].tolist(), required=required[~continues].tolist())
+    network = Network(Columns(to_lonlat(blocks.points), blocks.last - blocks.first + 1, values))
     progress.update(0.8)
 
     gaps = near_misses(blocks, search_radius_m(joining), progress)
@@ -88,7 +86,8 @@ def prepare_streets(
                 "the problems."
             ).format(count=len(misses))
         )
-    return Prepared(network, np.split(blocks.points, cuts), blocks.feature.tolist(), misses)
+    shapes = np.split(blocks.points, blocks.first[1:])
+    return Prepared(network, shapes, blocks.feature.tolist(), misses)
 
 
 def _join(lines: Lines, features: Sequence[Feature], joining: Joining, progress: Progress) -> Lines:

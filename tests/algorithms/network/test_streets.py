@@ -3,7 +3,7 @@ import pytest
 
 from tests.towns import Town, street
 from wastezones.algorithms.errors import InputError
-from wastezones.algorithms.network.streets import Network, Street, unique_ids
+from wastezones.algorithms.network.streets import Columns, Network, Street, unique_ids
 
 
 def test_no_streets_is_an_input_error():
@@ -35,6 +35,15 @@ def test_streets_join_at_their_ends():
 )
 def test_lengths_are_on_the_ellipsoid(ends, metres):
     assert Network([Street(np.array(ends))]).length_m[0] == pytest.approx(metres, abs=0.01)
+
+
+def test_columns_give_streets_with_defaults_for_the_fields_left_out():
+    lonlat = np.array([(0, 0), (0, 0.001), (0, 0.002), (0, 0.002), (0.001, 0.002)])
+    network = Network(Columns(lonlat, np.array([3, 2]), {"name": ["Elm", "Oak"], "sides": [1, 2]}))
+    assert network.length_m == pytest.approx([221.15, 111.32], abs=0.01)
+    oak = network.streets[1]
+    assert oak.lonlat.tolist() == [[0, 0.002], [0.001, 0.002]]
+    assert (oak.name, oak.sides, oak.required, oak.load_kg) == ("Oak", 2, True, None)
 
 
 def test_missing_and_repeated_ids_are_given_anew():
