@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, ranges
 
 _FREE = 1e-9  # SciPy's graph routines may take a weight of 0 for no edge
 
@@ -97,10 +97,9 @@ class TurnGraph:
 def meeting_pairs(end: Ints, start: Ints) -> tuple[Ints, Ints]:
     """Return every pair of indices ``i``, ``j`` with ``end[i] == start[j]``."""
     order = np.argsort(start, kind="stable")
-    low, high = (np.searchsorted(start[order], end, side) for side in ("left", "right"))
-    first = np.repeat(np.arange(len(end)), high - low)
-    rank = np.arange(len(first)) - np.repeat(np.cumsum(high - low) - (high - low), high - low)
-    return first, order[low[first] + rank]
+    count = np.bincount(start, minlength=end.max(initial=0) + 1)
+    first = np.cumsum(count) - count
+    return np.repeat(np.arange(len(end)), count[end]), order[ranges(first[end], count[end])]
 
 
 def walk_back(predecessor: Ints, state: int) -> list[int]:

@@ -9,10 +9,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Ints, Points
-from .streets import SAME_POINT_M, Network
+from .streets import SAME_POINT_M, SAMPLE_M, Network, feet_on_segments
 
 _ON_STREET_M = 0.05  # snapping on a canvas in another CRS misses a long segment by this much
-_SAMPLE_M = 20.0
 
 
 @dataclass(frozen=True, order=True)
@@ -69,11 +68,8 @@ def _on_vertices(network: Network) -> Ints:
 
 def _near_sides(network: Network, junctions: Ints) -> Ints:
     """Return rows of a street, and one of these junctions that is near it."""
-    counts = np.ceil(network.length_m / _SAMPLE_M).astype(int).clip(1, 10_000)
-    owner = np.repeat(np.arange(len(network)), counts)
-    rank = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
-    samples = network.points_along(owner, (rank + 0.5) * (network.length_m / counts)[owner])
-    return _pairs(owner, samples, network, junctions, 0.6 * _SAMPLE_M)
+    owner, samples = network.samples(np.arange(len(network)))
+    return _pairs(owner, samples, network, junctions, 0.6 * SAMPLE_M)
 
 
 def _pairs(owner: Ints, xy: Points, network: Network, junctions: Ints, within_m: float) -> Ints:
@@ -85,10 +81,7 @@ def _pairs(owner: Ints, xy: Points, network: Network, junctions: Ints, within_m:
 
 def _on_side(point: Points, line: Points) -> tuple[int, float] | None:
     """Return the segment that a point lies on, and how far along, unless it is at an end."""
-    start, span = line[:-1], np.diff(line, axis=0)
-    share = ((point - start) * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-12)
-    share = share.clip(0, 1)
-    off_m = np.hypot(*(start + share[:, None] * span - point).T)
+    off_m, share = feet_on_segments(point, line)
     segment = int(off_m.argmin())
     if off_m[segment] > _ON_STREET_M or np.hypot(*(line[[0, -1]] - point).T).min() <= _ON_STREET_M:
         return None

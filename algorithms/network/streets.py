@@ -15,7 +15,7 @@ from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
-from ..arrays import Bools, Floats, Ints, Points
+from ..arrays import Bools, Floats, Ints, Points, ranges
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..settings import MAX_STREETS
@@ -23,8 +23,9 @@ from ..text import tr
 from .geodesy import Plane, distances_m
 
 SAME_POINT_M = 0.002  # above the noise of reprojecting, below the resolution of OSM
+SAMPLE_M = 20.0  # between the points by which a street is found on the map
 _HEADING_M = 12.0  # a street's heading is taken over this much of it, to see past kerb flares
-_SAMPLE_M = 20.0
+_MOST_SAMPLES = 10_000  # of one street, which only a slip of the mouse makes 200 km long
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,16 +182,20 @@ class Network:
         tail, head = local[: len(streets)], local[len(streets) :]
         return components(len(junctions), tail, head)[tail]
 
+    def samples(self, streets: Ints) -> tuple[Ints, Points]:
+        """Put a point every ``SAMPLE_M`` or less on these streets. Return their streets too."""
+        counts = np.ceil(self.length_m[streets] / SAMPLE_M).astype(int).clip(1, _MOST_SAMPLES)
+        owner = np.repeat(streets, counts)
+        share = (ranges(0, counts) + 0.5) / np.repeat(counts, counts)
+        return owner, self.points_along(owner, share * self.length_m[owner])
+
     def nearest_streets(self, xy: Points, among: Ints) -> tuple[Ints, Floats]:
         """Return, for each point, the nearest of the streets given and its distance in metres."""
-        counts = np.ceil(self.length_m[among] / _SAMPLE_M).astype(int) + 1
-        owner = np.repeat(among, counts)
-        rank = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts)
-        share = rank / np.repeat(np.maximum(counts - 1, 1), counts)
-        tree = cKDTree(self.points_along(owner, share * self.length_m[owner]))
+        owner, samples = self.samples(among)
+        tree = cKDTree(samples)
         found = []
         for point, rough_m in zip(xy, tree.query(xy)[0]):
-            near = np.unique(owner[tree.query_ball_point(point, rough_m + _SAMPLE_M)])
+            near = np.unique(owner[tree.query_ball_point(point, rough_m + SAMPLE_M)])
             found.append(min((distance_to_line(point, self.shape_xy(s)), s) for s in near))
         return np.array([s for _, s in found], dtype=int), np.array([d for d, _ in found])
 
@@ -207,9 +212,15 @@ def covered(area: BaseGeometry, points: Points, progress: Progress = SILENT) -> 
 
 def distance_to_line(point: Floats, line: Points) -> float:
     """Return the distance on the plane from a point to a line."""
+    return float(feet_on_segments(point, line)[0].min())
+
+
+def feet_on_segments(point: Floats, line: Points) -> tuple[Floats, Floats]:
+    """Return a point's distance to each segment, and at what share of it that is nearest."""
     start, span = line[:-1], np.diff(line, axis=0)
     share = ((point - start) * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-12)
-    return float(np.hypot(*(start + np.clip(share, 0, 1)[:, None] * span - point).T).min())
+    share = share.clip(0, 1)
+    return np.hypot(*(start + share[:, None] * span - point).T), share
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:

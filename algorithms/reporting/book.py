@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..arrays import Points
+from ..arrays import Points, joined
 from ..network.streets import Network
 from ..progress import SILENT, Progress
 from ..routing.directions import Direction, Guide
@@ -45,7 +43,7 @@ class Leg:
 
     @property
     def lonlat(self) -> Points:
-        return _joined([line.lonlat for line in self.drives])
+        return joined([line.lonlat for line in self.drives])
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ class Book:
 
     @property
     def lonlat(self) -> Points:
-        return _joined([leg.lonlat for leg in self.legs])
+        return joined([leg.lonlat for leg in self.legs])
 
 
 def route_books(plan: FinishedPlan, progress: Progress = SILENT) -> Iterator[Book]:
@@ -114,7 +112,7 @@ def _drive(
         sentence(direction, name_the_end=name_the_end),
         "collect" if direction.collect else "pass",
         float(route.start_min[direction.steps.start]),
-        _joined(shapes),
+        joined(shapes),
         direction,
         place,
     )
@@ -159,7 +157,3 @@ def _ending(network: Network, route: Route, depot: bool) -> str:
     if depot:
         return tr("End of the route, back at the depot")
     return tr("End of the route, back at the start")
-
-
-def _joined(shapes: list[Points]) -> Points:
-    return np.concatenate([shapes[0], *(shape[1:] for shape in shapes[1:])])

@@ -9,22 +9,17 @@ from shapely.ops import polygonize, unary_union
 from shapely.prepared import prep
 
 from ...algorithms.arrays import Bools, Floats, Points
-from ...algorithms.network.streets import Network, distance_to_line
-
-_SAMPLE_M = 20.0
+from ...algorithms.network.streets import SAMPLE_M, Network, distance_to_line
 
 
 class Finder:
     def __init__(self, network: Network) -> None:
         self._network = network
-        counts = np.ceil(network.length_m / _SAMPLE_M).astype(int)
-        self._owner = np.repeat(np.arange(len(network)), counts)
-        rank = np.arange(len(self._owner)) - np.repeat(np.cumsum(counts) - counts, counts)
-        along_m = (rank + 0.5) * np.repeat(network.length_m / counts, counts)
-        self._samples = cKDTree(network.points_along(self._owner, along_m))
+        self._owner, samples = network.samples(np.arange(len(network)))
+        self._samples = cKDTree(samples)
 
     def nearest(self, at: Floats, reach_m: float, among: Bools) -> int | None:
-        near = np.unique(self._owner[self._samples.query_ball_point(at, reach_m + _SAMPLE_M)])
+        near = np.unique(self._owner[self._samples.query_ball_point(at, reach_m + SAMPLE_M)])
         found = [(distance_to_line(at, self._network.shape_xy(s)), s) for s in near[among[near]]]
         distance_m, street = min(found, default=(np.inf, 0))
         return int(street) if distance_m <= reach_m else None

@@ -25,6 +25,8 @@ from .table import LINE, POINT, POLYGONS, WGS84, Table
 
 _BEYOND_CRS_DEGREES = 15.0  # towns do use a CRS outside its official area, but never this far
 _EDGE_PIECES = 50  # an area's long edges bend when reprojected
+_WKB_HEADER = struct.Struct("<BII")  # byte order, kind of geometry, count of vertices
+_WKB_NUMBER = np.dtype("<f8")
 
 
 def line_parts(geometry: QgsGeometry) -> list[Points]:
@@ -39,7 +41,7 @@ def line(xy: Points) -> QgsGeometry:
 
 
 def line_wkb(xy: Points) -> bytes:
-    return struct.pack("<BII", 1, 2, len(xy)) + np.asarray(xy, "<f8").tobytes()
+    return _WKB_HEADER.pack(1, 2, len(xy)) + np.asarray(xy, _WKB_NUMBER).tobytes()
 
 
 def point(xy: Sequence[float]) -> QgsGeometry:
@@ -161,7 +163,7 @@ def _flat_parts(geometry: QgsGeometry) -> list[QgsGeometry]:
 
 
 def _vertices(wkb: Any) -> Points:
-    return np.frombuffer(bytes(wkb), dtype=float, offset=9).reshape(-1, 2)
+    return np.frombuffer(bytes(wkb), dtype=float, offset=_WKB_HEADER.size).reshape(-1, 2)
 
 
 def _from_wkb(wkb: bytes) -> QgsGeometry:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...algorithms.arrays import joined
 from ...algorithms.network.circuits import Circuit
 from ...algorithms.progress import SILENT, Progress
 from ...algorithms.zoning.growth.trace import Grown
@@ -33,11 +34,11 @@ def circuits_table(
     """Return a closed line for each circuit."""
 
     def row(circuit: Circuit) -> Row:
-        first, *rest = (
+        shapes = [
             streets.shapes[street][:: 1 if forward else -1]
             for street, forward in zip(circuit.streets, circuit.forward)
-        )
-        return line(np.concatenate([first, *(shape[1:] for shape in rest)])), [
+        ]
+        return line(joined(shapes)), [
             int(streets.network.street_id[circuit.streets[0]]),
             1 if circuit.forward[0] else -1,
             len(circuit.streets),

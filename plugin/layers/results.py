@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...algorithms.arrays import Points
+from ...algorithms.arrays import Points, joined
 from ...algorithms.progress import SILENT, Progress
 from ...algorithms.routing.route import Route
 from ...algorithms.zoning.fleet import FleetRow
@@ -63,10 +63,9 @@ def routes_table(streets: Streets, routes: Sequence[Route], progress: Progress =
     """Return one line for each route."""
 
     def row(route: Route) -> Row:
-        first, *rest = driven_shapes(streets, route)
         figures = (route.time_min, route.collect_km, route.pass_km, route.bound_km, route.gap_pct)
         return (
-            line(np.concatenate([first, *(shape[1:] for shape in rest)])),
+            line(joined(driven_shapes(streets, route))),
             [
                 int(route.zone),
                 streets.zone_names.get(route.zone),

@@ -83,9 +83,8 @@ def _partners(start: Ints, end: Ints, oneway: Ints, label: Ints, pinned: Ints) -
     """
     vertex = np.concatenate([start, end])
     outflow, label = np.concatenate([oneway, -oneway]), np.tile(label, 2)
-    passable = np.flatnonzero((np.bincount(vertex)[vertex] == 2) & ~np.isin(vertex, pinned))
-    a, b = passable[np.argsort(vertex[passable], kind="stable")].reshape(-1, 2).T
-    alike = (label[a] == label[b]) & (outflow[a] == -outflow[b])
-    partner = np.full(len(vertex), -1)
-    partner[a[alike]], partner[b[alike]] = b[alike], a[alike]
-    return partner
+    own = np.arange(len(vertex))
+    passable = (np.bincount(vertex)[vertex] == 2) & ~np.isin(vertex, pinned)
+    # Where two ends meet, the sum of their numbers less one's own is the other's.
+    other = np.where(passable, np.bincount(vertex, own)[vertex].astype(int) - own, own)
+    return np.where(passable & (label[other] == label) & (outflow[other] == -outflow), other, -1)

@@ -140,5 +140,5 @@ def too_large() -> InputError:
 def _search(ascending: Ints, wanted: Ints) -> tuple[Ints, Bools]:
     if not len(ascending):
         return np.zeros(len(wanted), np.int64), np.zeros(len(wanted), bool)
-    at = np.searchsorted(ascending, wanted).clip(max=len(ascending) - 1)
+    at = ascending[:-1].searchsorted(wanted)
     return at, ascending[at] == wanted

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...arrays import Bools, Ints, numbered, ranges
 from .elements import Texts, Ways
 from .tags import DRIVING_KEYS, NAME_KEYS, Selection, Tags, street_name, truck_oneway
 
@@ -79,14 +79,12 @@ class Highways:
 def _nodes_of(ways: Ways | Highways, rows: Ints) -> Ints:
     """Return the node ids of these rows, one way after another."""
     sizes = ways.sizes[rows]
-    shift = np.cumsum(ways.sizes)[rows] - np.cumsum(sizes)
-    return ways.nodes[np.repeat(shift, sizes) + np.arange(sizes.sum())]
+    return ways.nodes[ranges(np.cumsum(ways.sizes)[rows] - sizes, sizes)]
 
 
 def _distinct_tags(ways: Ways, rows: Ints, keys: Sequence[str]) -> tuple[list[Tags], Ints]:
     """Return the sets of tags that these rows have under these keys, and which each row has."""
-    numbers: dict[tuple[str | None, ...], int] = {}
-    columns = (ways.values(key)[rows].tolist() for key in keys)
-    number = [numbers.setdefault(values, len(numbers)) for values in zip(*columns)]
-    distinct: list[Tags] = [{k: v for k, v in zip(keys, own) if v is not None} for own in numbers]
-    return distinct, np.array(number, dtype=int)
+    columns = {key: ways.values(key)[rows].tolist() for key in keys}
+    used = [key for key in keys if columns[key].count(None) < len(rows)] or keys
+    distinct, number = numbered(zip(*(columns[key] for key in used)))
+    return [{k: v for k, v in zip(used, own) if v is not None} for own in distinct], number

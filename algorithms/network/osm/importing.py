@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Ints
+from ...arrays import Ints, numbered
 from ...errors import InputError
 from ...progress import SILENT, Progress
 from ...text import tr
@@ -87,9 +87,8 @@ def import_osm(
 
 def _labels(extract: Extract, segments: Segments) -> Ints:
     """Number each pair of name and category: only segments that share both may merge."""
-    numbers: dict[tuple[str, str], int] = {}
     pairs = zip(extract.ways.name.tolist(), extract.ways.category.tolist())
-    return np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])[segments.way]
+    return numbered(pairs)[1][segments.way]
 
 
 def _streets(extract: Extract, segments: Segments, blocks: Blocks, selection: Selection) -> Columns:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Ints, ranges
 from .elements import DamagedFile
 
 _VARINT, _FIXED_64, _BYTES, _FIXED_32 = 0, 1, 2, 5  # wire types
@@ -86,9 +86,8 @@ class Table:
         if (self._data[stop - 1] >= 0x80).any():
             raise DamagedFile
         sizes = stop - start
-        firsts = np.cumsum(sizes) - sizes
-        data = self._data[np.repeat(start - firsts, sizes) + np.arange(sizes.sum())]
-        counts = np.add.reduceat(data < 0x80, firsts, dtype=np.int64)
+        data = self._data[ranges(start, sizes)]
+        counts = np.add.reduceat(data < 0x80, np.cumsum(sizes) - sizes, dtype=np.int64)
         return _varints(data), np.bincount(self._row[chosen], counts, self._rows).astype(np.int64)
 
     def numbers(self, field: int) -> Ints:

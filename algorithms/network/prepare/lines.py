@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints, Points
+from ...arrays import Bools, Floats, Ints, Points, ranges
 from ...progress import Progress
 from ..streets import merge_points
 
@@ -156,8 +156,7 @@ class Lines:
         longest_m = max(_STRETCH_M, self.length_m.sum() / _MAX_STRETCHES)
         counts = (np.hypot(*self.span(self.segments).T) // longest_m).astype(int) + 1
         segment = np.repeat(self.segments, counts)
-        rank = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
-        middles = self.point_at(segment, (rank + 0.5) / np.repeat(counts, counts))
+        middles = self.point_at(segment, (ranges(0, counts) + 0.5) / np.repeat(counts, counts))
         return Stretches(cKDTree(middles @ self.to_metres, balanced_tree=False), segment, longest_m)
 
 
