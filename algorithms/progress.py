@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Callable
+from typing import Callable, TypeVar
 
 from .errors import Cancelled
+
+_Item = TypeVar("_Item")
+_ITEMS_PER_CHECK = 32
 
 
 def _ignore(_: object) -> None:
@@ -30,6 +34,13 @@ class Progress:
         """Raise ``Cancelled`` if the user asked to stop."""
         if self.is_cancelled():
             raise Cancelled
+
+    def checked(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """Yield items that are each soon dealt with, and check for cancellation now and then."""
+        for done, item in enumerate(items):
+            if not done % _ITEMS_PER_CHECK:
+                self.check()
+            yield item
 
     def update(self, fraction: float) -> None:
         """Report that this share of the work is done, and check for cancellation."""

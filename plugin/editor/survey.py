@@ -61,10 +61,7 @@ def surveying(layer: QgsVectorLayer, options: Options) -> Work:
     empty = Table(layer.fields(), layer.wkbType(), layer.crs(), [], layer.name(), None, transforms)
 
     def survey(progress: Progress) -> Survey:
-        features = []
-        for feature in source.getFeatures():
-            progress.check()
-            features.append(feature)
+        features = list(progress.checked(source.getFeatures()))
         streets = read_streets(replace(empty, features=features), options.values, progress)
         progress.update(0.5)
         router = Router(streets.network, options.restrictions, options.rules, progress)

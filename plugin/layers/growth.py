@@ -13,8 +13,9 @@ from ...algorithms.zoning.growth.trace import Grown
 from . import fields as f
 from .geometry import line
 from .results import rounded
+from .rows import Row
 from .streets import Streets
-from .table import LINE, Row, Table
+from .table import LINE, Table
 
 STREET_COUNT = f.Field("streets", int, "How many streets it has.")
 DIRECTION = f.Field(

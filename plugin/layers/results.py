@@ -16,8 +16,9 @@ from ...algorithms.zoning.outlines import outline_zones
 from .. import styles
 from . import fields as f
 from .geometry import line, polygons
+from .rows import Row
 from .streets import Streets
-from .table import LINE, POLYGONS, Row, Table
+from .table import LINE, POLYGONS, Table
 
 
 def problems_table(streets: Streets, problems: Mapping[int, Any]) -> Table:

@@ -22,8 +22,9 @@ from .. import styles
 from . import fields as f
 from .geometry import line, line_parts, lines_to_lonlat
 from .results import driven_shapes, rounded
+from .rows import Row
 from .streets import Streets
-from .table import LINE, Row, Table
+from .table import LINE, Table
 
 _SAME_PLACE_M = 0.5  # formats such as GeoJSON round coordinates
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -130,8 +129,8 @@ class Streets:
             columns[f.OSM_ID] = self.osm_ids
         ours = {field.index_in(self.source.fields) for field in columns}
         own = [i for i in range(self.source.fields.count()) if i not in ours]
-        features = [self.source.features[row] for row in self.row.tolist()]
-        theirs = [map(methodcaller("attribute", i), features) for i in own]
+        features = self.source.features
+        theirs = [[features[row].attribute(i) for row in self.row.tolist()] for i in own]
         rows = zip(map(line_wkb, self.shapes), zip(*columns.values(), *theirs))
         fields = [*columns, *(self.source.fields.at(i) for i in own)]
         style = partial(styles.streets, colours=self.colours, names=self.zone_names)

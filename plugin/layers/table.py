@@ -24,6 +24,7 @@ from ...algorithms.progress import SILENT, Progress
 from ...algorithms.text import tr
 from ..compat import plain
 from .fields import Field
+from .rows import Row, Rows
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 POINT = QgsWkbTypes.Type.Point
@@ -32,7 +33,6 @@ POLYGONS = QgsWkbTypes.Type.MultiPolygon
 NO_GEOMETRY = QgsWkbTypes.Type.NoGeometry
 
 Style = Callable[[QgsVectorLayer], None]
-Row = tuple[Any, Sequence[Any]]  # a QgsGeometry, its WKB or None, and a value per field
 
 _YES_NO = {"true": 1, "t": 1, "yes": 1, "false": 0, "f": 0, "no": 0}
 
@@ -44,7 +44,7 @@ class Table:
     fields: QgsFields
     wkb_type: Any
     crs: QgsCoordinateReferenceSystem
-    features: list[QgsFeature]
+    features: Sequence[QgsFeature]
     name: str = ""  # of the layer it was read from, for messages
     style: Style | None = None
     transforms: QgsCoordinateTransformContext = field(default_factory=QgsCoordinateTransformContext)
@@ -52,10 +52,7 @@ class Table:
     @classmethod
     def read(cls, source: Any, progress: Progress = SILENT) -> Table:
         """Copy a vector layer, with its unsaved edits, or a Processing source."""
-        features = []
-        for feature in source.getFeatures():
-            progress.check()
-            features.append(feature)
+        features = list(progress.checked(source.getFeatures()))
         return cls(
             source.fields(), source.wkbType(), source.sourceCrs(), features, source.sourceName()
         )
@@ -75,18 +72,7 @@ class Table:
         A field whose name is taken by an earlier one, in any letter case, gets a number after it.
         """
         named = _distinct(f.make() if isinstance(f, Field) else f for f in fields)
-        features: list[QgsFeature] = []
-        decoded = QgsGeometry()  # features take a copy, and refilling is faster than making one
-        for geometry, values in rows:
-            progress.check()
-            feature = QgsFeature(named, len(features) + 1)
-            if isinstance(geometry, bytes):
-                decoded.fromWkb(geometry)
-                feature.setGeometry(decoded)
-            elif geometry is not None:
-                feature.setGeometry(geometry)
-            feature.setAttributes(list(values))
-            features.append(feature)
+        features = Rows(named, list(progress.checked(rows)))
         return cls(named, wkb_type, crs, features, style=style)
 
     def has(self, *fields: Field) -> bool:
@@ -149,11 +135,15 @@ class Table:
     def to_layer(self, name: str) -> QgsVectorLayer:
         """Return a styled temporary layer."""
         layer = QgsMemoryProviderUtils.createMemoryLayer(name, self.fields, self.wkb_type, self.crs)
-        layer.dataProvider().addFeatures(self.features)
+        layer.dataProvider().addFeatures(list(self.features))
         layer.updateExtents()
         if self.style:
             self.style(layer)
         return layer
+
+    def in_passing(self) -> Iterable[QgsFeature]:
+        """Return the features for writing. Each is good only until the next is taken."""
+        return self.features.in_passing() if isinstance(self.features, Rows) else self.features
 
     def geometries(self) -> list[QgsGeometry]:
         return [feature.geometry() for feature in self.features]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def _no_cycle_search() -> Iterator[None]:
-    """Pause Python's search for cycles, which would scan each new street again and again."""
+    """Pause Python's search for cycles, which would scan each new row again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -5,11 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsFeatureSink,
-    QgsProcessingException,
-    QgsVectorLayer,
-)
+from qgis.core import QgsFeatureSink, QgsProcessingException, QgsVectorLayer
 
 from ...algorithms.text import tr
 from ..editor.memory import plain_options
@@ -18,7 +14,7 @@ from .destinations import cannot_write, discard
 from .job import Job
 from .loading import Loader
 
-_BATCH = 2_000  # features between two checks for cancellation
+_FAST_INSERT = QgsFeatureSink.Flag.FastInsert
 
 
 def write_outputs(job: Job, outputs: dict[str, Any]) -> dict[str, Any]:
@@ -62,10 +58,8 @@ def _write(job: Job, name: str, table: Table, written: list[str]) -> None:
         raise cannot_write(f"“{label}”", str(error)) from None
     written.append(destination)
     try:
-        for start in range(0, len(table.features), _BATCH):
-            job.progress.check()
-            batch = table.features[start : start + _BATCH]
-            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+        for feature in job.progress.checked(table.in_passing()):
+            if not sink.addFeature(feature, _FAST_INSERT):
                 raise cannot_write(destination, sink.lastError())
         if not sink.flushBuffer():
             raise cannot_write(destination, sink.lastError())

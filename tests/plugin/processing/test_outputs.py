@@ -5,7 +5,8 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from tests.plugin.helpers import Log, drawn_layer, rows, run, saved, streets_layer
 from tests.towns import grid
-from wastezones.plugin.processing import outputs
+from wastezones.algorithms import progress
+from wastezones.plugin.layers.table import Table
 
 STREETS = grid(2, 2)
 
@@ -84,8 +85,8 @@ def test_a_failure_removes_the_outputs_before_it(town, tmp_path, name):
 
 def test_cancelling_while_writing_leaves_nothing(town, tmp_path, monkeypatch):
     log, path = Log(), tmp_path / "out.gpkg"
-    monkeypatch.setattr(outputs, "_BATCH", 5)
-    answers = iter([False, True])  # one batch is written
+    monkeypatch.setattr(progress, "_ITEMS_PER_CHECK", 5)
+    answers = iter([False, True])  # five features are written
     log.isCanceled = lambda: path.exists() and next(answers)
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         run("checkstreets", log, INPUT=str(town), OUTPUT=str(path))
@@ -93,7 +94,7 @@ def test_cancelling_while_writing_leaves_nothing(town, tmp_path, monkeypatch):
 
 
 def test_features_lost_in_silence_fail_the_run(town, tmp_path, monkeypatch):
-    monkeypatch.setattr(outputs, "range", lambda *_: [len(STREETS) - 2], raising=False)
+    monkeypatch.setattr(Table, "in_passing", lambda table: table.features[:2])
     with pytest.raises(QgsProcessingException, match="only 2 of 12 features"):
         run("checkstreets", INPUT=str(town), OUTPUT=str(tmp_path / "out.gpkg"))
     assert list(tmp_path.glob("out*")) == []
