@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from enum import IntEnum
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterFileDestination
@@ -24,14 +23,15 @@ from ...algorithms.zoning.growth.options import (
 )
 from . import kinds, parameters
 from .base import Algorithm, Group
-from .route_options import route_options, speeds, turns
+from .route_options import speeds, street_times, turns
 
 if TYPE_CHECKING:
     from ...algorithms.routing.router import Router
+    from ...algorithms.zoning.growth.trace import Grown
+    from ..layers.knodes import KNodes
     from ..layers.streets import Streets
     from .job import Job
 
-_PER_STREET = ("STREET_COLLECT_KMH", "STREET_PASS_KMH", "STREET_EXTRA_MIN")
 _GROWING_SHARE = 0.9  # of the progress bar
 
 
@@ -61,8 +61,7 @@ class GrowZones(Algorithm):
             parameters.restrictions(),
             *_heuristic(),
             *speeds(),
-            *kinds.advanced(*_corrections(), *_recording(), *turns()),
-            *(option for option in route_options() if option.name() in _PER_STREET),
+            *kinds.advanced(*_corrections(), *_recording(), *turns(), *street_times()),
             parameters.streets_output(),
             parameters.zones_output(),
             *_records(),
@@ -72,7 +71,6 @@ class GrowZones(Algorithm):
         from ...algorithms.reporting.files import write_text
         from ...algorithms.zoning.growth.charts import charts_html
         from ...algorithms.zoning.growth.compare import variants
-        from ...algorithms.zoning.growth.grow import grow_zones
         from ..layers.growth import trace_table
         from ..layers.results import zones_table
 
@@ -85,20 +83,7 @@ class GrowZones(Algorithm):
         if knodes is None:
             raise InputError(self.invalidSourceError(job.parameters, "KNODES"))
         router, streets = _router(job, streets)
-        grow = partial(
-            grow_zones,
-            router,
-            knodes.xy,
-            kept=streets.kept,
-            numbers=knodes.numbers,
-            sampling=_sampling(job),
-        )
-
-        runs = list(dict.fromkeys([options, *others.values()]))
-        share, grown = _GROWING_SHARE / len(runs), {}
-        for i, run in enumerate(runs):
-            part = job.progress.part(i * share, (i + 1) * share)
-            grown[run] = grow(run, progress=replace(part, warn=SILENT.warn) if i else part)
+        grown = _grow(job, router, knodes, streets, [options, *others.values()])
         result = grown[options]
         job.progress.info(result.verdict)
 
@@ -114,6 +99,33 @@ class GrowZones(Algorithm):
             write_text(charts, charts_html(result, {name: grown[o] for name, o in others.items()}))
             outputs["CHARTS"] = charts
         return outputs
+
+
+def _grow(
+    job: Job, router: Router, knodes: KNodes, streets: Streets, growths: list[Growth]
+) -> dict[Growth, Grown]:
+    """Grow the zones in each distinct way. All but the first are only for comparison."""
+    from ...algorithms.zoning.growth.grow import grow_zones
+    from ...algorithms.zoning.growth.timing import timed_for_charts
+
+    growths = list(dict.fromkeys(growths))
+    share, charted, found = _GROWING_SHARE / len(growths), job.given("CHARTS"), {}
+    for i, growth in enumerate(growths):
+        part = job.progress.part(i * share, (i + 1) * share)
+        part = replace(part, warn=SILENT.warn) if i else part
+        grown = grow_zones(
+            router,
+            knodes.xy,
+            growth,
+            streets.kept,
+            part.part(0, 0.5) if charted else part,
+            numbers=knodes.numbers,
+            sampling=_sampling(job),
+        )
+        if charted:
+            grown = timed_for_charts(router, grown, part.part(0.5, 1), early_only=i > 0)
+        found[growth] = grown
+    return found
 
 
 def _router(job: Job, streets: Streets) -> tuple[Router, Streets]:
@@ -144,7 +156,7 @@ def _options(job: Job) -> Growth:
 def _sampling(job: Job) -> Sampling | None:
     if not (job.given("TRACE") or job.given("CHARTS")):
         return None
-    return Sampling(job.integer("TRACE_EVERY"), job.flag("TRACE_POSTMAN") or job.given("CHARTS"))
+    return Sampling(job.integer("TRACE_EVERY"), job.flag("TRACE_POSTMAN"))
 
 
 def _choice(name: str, label: str, help_text: str, default: IntEnum) -> kinds.Parameter:
@@ -210,14 +222,14 @@ def _recording() -> list[kinds.Parameter]:
         kinds.integer(
             "TRACE_EVERY",
             tr("Steps between samples"),
-            tr("How often the trace and the charts look at the zones."),
+            tr("How often the trace looks at the zones. The charts use up to 40 of these samples."),
             Sampling.every,
             minimum=1,
         ),
         kinds.flag(
             "TRACE_POSTMAN",
             tr("Time a tour of each zone in the trace"),
-            tr("Solves a fast tour of every zone at each sample, which is slower."),
+            tr("Solves a fast tour of every zone at each sample. In a city, take few samples."),
             Sampling.postman,
         ),
         _choice(

@@ -1,6 +1,6 @@
 """A page of the paper's Figures 4, 7 and 9: the largest time difference as zones grow.
 
-Every growth here must have been sampled with the postman.
+Every growth here must have been through ``timed_for_charts``, or sampled with the postman.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from ...reporting.markup import Markup, page, table, tag
 from ...text import tr
 from .line_chart import line_chart
 from .options import Growth, option_names
-from .trace import Grown, Sample
+from .trace import Grown, Sample, with_times
 
 
 def charts_html(grown: Grown, compared: Mapping[str, Grown]) -> str:
@@ -64,7 +64,7 @@ def _own_chart(samples: Sequence[Sample], caption: str) -> Markup:
 
 
 def _line(samples: Sequence[Sample], summary: Callable[[Floats], float]) -> Points:
-    return np.array([(s.collect_km.mean(), summary(s.difference_min)) for s in samples])
+    return np.array([(s.collect_km.mean(), summary(s.difference_min)) for s in with_times(samples)])
 
 
 def _chart(lines: Mapping[str, Points], caption: str) -> Markup:

@@ -72,6 +72,7 @@ def grow_zones(
         zones=np.array([zone.number for zone in zones]),
         boxed_in=loop.first_boxed_in,
         samples=loop.recorder.samples,
+        taken=[zone.streets for zone in zones],
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,10 @@ class Sample:
         return self.time_min - self.time_min.min()
 
 
+def with_times(samples: Sequence[Sample]) -> list[Sample]:
+    return [sample for sample in samples if sample.time_min is not None]
+
+
 @dataclass(frozen=True)
 class BoxedIn:
     """The first zone whose turn came when no street was left beside it, but some elsewhere."""
@@ -50,6 +55,7 @@ class Grown:
     zones: Ints  # their numbers: each k-node's, then those with locked streets but no k-node
     boxed_in: BoxedIn | None
     samples: list[Sample]
+    taken: Sequence[Sequence[int]] = ()  # by zone: its streets to collect, in the order taken
 
     @property
     def coverage_pct(self) -> float:
@@ -64,7 +70,7 @@ class Grown:
     @property
     def usual_difference_min(self) -> float:
         """The mean, over the early samples, of the largest difference between two zones' times."""
-        return float(np.mean([sample.difference_min.max() for sample in self.early_samples]))
+        return float(np.mean([s.difference_min.max() for s in with_times(self.early_samples)]))
 
     @property
     def verdict(self) -> str:
