@@ -17,7 +17,7 @@ from ..arrays import Bools, Floats, Ints
 from ..progress import SILENT, Progress
 from ..text import tr
 from .arcs import Arcs, Drive
-from .restrictions import Restriction, barred_drives
+from .restrictions import Restriction, ambiguous, barred_drives
 from .streets import Network
 from .turns import BARRED, turn_graph
 
@@ -46,7 +46,7 @@ def find_problems(
 def read_restrictions(
     arcs: Arcs, restrictions: Sequence[Restriction], progress: Progress
 ) -> dict[Drive, float]:
-    """Return the barred drives, as ``turn_graph`` takes them, and warn of the broken rows."""
+    """Return the barred drives, as ``turn_graph`` takes them, and warn of the doubtful rows."""
     barred, broken = barred_drives(arcs, restrictions)
     if broken:
         first = restrictions[broken[0]]
@@ -60,6 +60,16 @@ def read_restrictions(
                 total=len(restrictions),
                 source=first.from_street,
                 target=first.to_street,
+            )
+        )
+    if unplaced := ambiguous(arcs, restrictions):
+        progress.warn(
+            tr(
+                "Turn restrictions that have no point and fit more than one junction: {count}. "
+                "The first is from street {source} to street {target}. They may be applied at the "
+                "wrong one. Use a layer that keeps its points, such as a GeoPackage and not a CSV."
+            ).format(
+                count=len(unplaced), source=unplaced[0].from_street, target=unplaced[0].to_street
             )
         )
     return dict.fromkeys(barred, BARRED)

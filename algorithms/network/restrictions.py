@@ -31,13 +31,10 @@ class Restriction:
 
 def barred_drives(arcs: Arcs, restrictions: Sequence[Restriction]) -> tuple[set[Drive], list[int]]:
     """Return the drives that the restrictions bar, and the positions of the broken rows."""
-    index = {street_id: i for i, street_id in enumerate(arcs.network.street_id.tolist())}
     barred: set[Drive] = set()
     broken = []
     for position, restriction in enumerate(restrictions):
-        ids = (restriction.from_street, *restriction.via_streets, restriction.to_street)
-        known = restriction.kind in ("no", "only") and all(i in index for i in ids)
-        drive = _locate(arcs, [index[i] for i in ids], restriction.lonlat) if known else None
+        drive = next(iter(_readings(arcs, restriction)), None)
         if drive is None or (restriction.kind == "only" and not arcs.legal[list(drive[1:])].all()):
             broken.append(position)
         elif restriction.kind == "no":
@@ -49,13 +46,22 @@ def barred_drives(arcs: Arcs, restrictions: Sequence[Restriction]) -> tuple[set[
     return {drive for drive in barred if arcs.legal[list(drive)].all()}, broken
 
 
-def _locate(arcs: Arcs, streets: list[int], lonlat: LonLat | None) -> Drive | None:
-    """Return the drive along these streets that fits the point best, or None if they do not meet.
+def ambiguous(arcs: Arcs, restrictions: Sequence[Restriction]) -> list[Restriction]:
+    """Return the rows that have no point, and whose streets meet in more than one way."""
+    return [row for row in restrictions if row.lonlat is None and len(_readings(arcs, row)) > 1]
+
+
+def _readings(arcs: Arcs, restriction: Restriction) -> list[Drive]:
+    """Return the drives along a row's streets, the one that fits its point best first.
 
     A street that was split by hand keeps its id on one piece only, so the drive may run along
     the other pieces. It does so only where the streets as named do not fit.
     """
-    network = arcs.network
+    network, lonlat = arcs.network, restriction.lonlat
+    ids = (restriction.from_street, *restriction.via_streets, restriction.to_street)
+    streets = [network.street_by_id.get(street_id, -1) for street_id in ids]
+    if restriction.kind not in ("no", "only") or -1 in streets:
+        return []
     xy = network.plane.to_xy(np.array(lonlat))[0] if lonlat else None
 
     def misfit(drive: Drive) -> tuple[float, int, int]:
@@ -66,7 +72,7 @@ def _locate(arcs: Arcs, streets: list[int], lonlat: LonLat | None) -> Drive | No
     named = _drives(arcs, [[street] for street in streets])
     if not named or min(map(misfit, named))[0] > 0:
         named += _drives(arcs, [_pieces(arcs, street) for street in streets], frozenset(streets))
-    return min(named, key=misfit, default=None)
+    return sorted(named, key=misfit)
 
 
 def _drives(arcs: Arcs, legs: list[list[int]], named: frozenset[int] = frozenset()) -> list[Drive]:

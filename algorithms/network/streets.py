@@ -146,6 +146,10 @@ class Network:
         return np.column_stack([np.interp(at, self._along_m, self._xy[:, i]) for i in (0, 1)])
 
     @cached_property
+    def street_by_id(self) -> dict[int, int]:
+        return dict(zip(self.street_id.tolist(), range(len(self))))
+
+    @cached_property
     def midpoint_xy(self) -> Points:
         return self.points_along(np.arange(len(self)), self.length_m / 2)
 

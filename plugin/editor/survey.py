@@ -16,6 +16,7 @@ from ..layers import fields as f
 from ..layers.read_streets import read_streets, require_within_limit
 from ..layers.streets import Streets
 from ..layers.table import Table
+from ..layers.text_files import refuse_nul_bytes
 from .background import Work
 from .finder import Finder
 from .options import Options
@@ -56,6 +57,7 @@ class Survey:
 def surveying(layer: QgsVectorLayer, options: Options) -> Work:
     """Freeze the layer with its unsaved edits, and return the work that surveys it."""
     require_within_limit(layer.featureCount(), layer.name())
+    refuse_nul_bytes(layer)
     source = QgsVectorLayerFeatureSource(layer)
     transforms = QgsProject.instance().transformContext()
     empty = Table(layer.fields(), layer.wkbType(), layer.crs(), [], layer.name(), None, transforms)

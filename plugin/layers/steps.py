@@ -81,8 +81,7 @@ def read_steps(
         network, street = _driven_network(table, ids, shapes)
     else:
         network = streets.network
-        index = {street_id: i for i, street_id in enumerate(network.street_id.tolist())}
-        street = np.array([index.get(street_id, -1) for street_id in ids])
+        street = np.array([network.street_by_id.get(street_id, -1) for street_id in ids])
     forward = _directions(table, network, street, shapes)
 
     def numbers(field: f.Field) -> np.ndarray:

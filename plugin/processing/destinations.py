@@ -9,7 +9,6 @@ from typing import Any
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessing,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProviderConnectionException,
     QgsProviderRegistry,
@@ -119,14 +118,9 @@ def _output_place(job: Job, definition: Any) -> Place | None:
 
 
 def _input_place(job: Job, definition: Any) -> Place | None:
-    name, value = definition.name(), job.parameters[definition.name()]
     if definition.type() == "file":
-        return Place(Path(job.text(name)).resolve())
-    if definition.type() != "source":
-        return None
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
-    layer = job.algorithm.parameterAsVectorLayer({name: value}, name, job.context)
+        return Place(Path(job.text(definition.name())).resolve())
+    layer = job.layer(definition.name()) if definition.type() == "source" else None
     if layer is None:
         return None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

@@ -12,9 +12,11 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameters,
+    QgsVectorLayer,
 )
 
 from ...algorithms import settings
@@ -34,6 +36,7 @@ from ..layers.steps import read_steps
 from ..layers.street_values import StreetValues
 from ..layers.streets import Streets
 from ..layers.table import Table
+from ..layers.text_files import refuse_nul_bytes
 
 
 class Job:
@@ -122,10 +125,19 @@ class Job:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
+    def layer(self, name: str) -> QgsVectorLayer | None:
+        """Return the whole layer behind an input, of which only a selection may be wanted."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
     def table(self, name: str) -> Table | None:
         source = self.source(name)
         if source is None:
             return None
+        if (layer := self.layer(name)) is not None:
+            refuse_nul_bytes(layer)
         return replace(
             Table.read(source, self.progress), transforms=self.context.transformContext()
         )

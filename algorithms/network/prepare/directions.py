@@ -37,7 +37,7 @@ def read_directions(
     values: Sequence[object], field: str, given: DirectionValues, progress: Progress = SILENT
 ) -> list[int]:
     """Return the ``oneway`` that each value stands for, and log the reading. None is two-way."""
-    texts = ["" if value is None else str(value).strip() for value in values]
+    texts = [_visible(value) for value in values]
     counts = Counter(texts)
     code = {text: plain_code(text) for text in counts}
     meaning = _meanings(set(code.values()), _stated(given))
@@ -71,6 +71,12 @@ def plain_code(text: str) -> str:
     if re.fullmatch(r"[+-]?\d+([.,]\d*)?(e[+-]?\d+)?", text):
         return f"{float(text.replace(',', '.')) + 0.0:.15g}"  # adding 0.0 turns -0 into 0
     return "" if text in ("null", "<null>", "nan") else re.sub(r"(?<=[a-z])[-_](?=[a-z])", "", text)
+
+
+def _visible(value: object) -> str:
+    """Return a value as text. One that is all control characters must not pass for a blank."""
+    text = "" if value is None else str(value).strip()
+    return text if text.isprintable() or plain_code(text) else repr(text)[1:-1]
 
 
 def _stated(given: DirectionValues) -> dict[str, int]:

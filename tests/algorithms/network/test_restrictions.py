@@ -51,6 +51,17 @@ def test_a_broken_restriction_is_skipped_and_counted(fault):
     assert "1 of 2" in warnings[0]
 
 
+@pytest.mark.parametrize(("path", "doubtful"), [("ABE", False), ("DABE", False), ("BAB", True)])
+def test_a_restriction_with_no_point_is_named_where_that_matters(path, doubtful):
+    town, warnings = Town(BLOCKS), []
+    placed = town.restriction("no", path)
+    find_problems(
+        town.network, [placed, replace(placed, lonlat=None)], Progress(warn=warnings.append)
+    )
+    told = "more than one junction: 1. The first is from street 1 to street 1."
+    assert [told in warning for warning in warnings] == [True] * doubtful
+
+
 @pytest.mark.parametrize("keeps_id", ["AX", "XB"])
 @pytest.mark.parametrize(("path", "expected"), [("ABE", "XBE"), ("DABE", "DAXBE"), ("EBA", "EBX")])
 def test_a_restriction_survives_splitting_a_street(path, expected, keeps_id):

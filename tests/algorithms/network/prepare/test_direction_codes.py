@@ -48,6 +48,7 @@ def test_the_reading_is_logged_with_counts():
         (["T", "F", "F"], {}, "“F” (2), “T” (1)."),  # true and false, or to and from
         (["F", "B"], {"forward": "F"}, "“B” (1)."),  # backward, or both
         ([1, -1, 0], {"backward": "1"}, "“-1” (1)."),
+        ([1, "\0"], {}, "“\\x00” (1)."),
         ([0.5], {}, "“0.5” (1)."),
     ],
 )
