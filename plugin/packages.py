@@ -7,7 +7,7 @@ from importlib import import_module
 from ..algorithms.errors import InputError
 from ..algorithms.text import tr
 
-REQUIRED = ("numpy", "scipy", "networkx", "shapely")
+REQUIRED = ("numpy", "scipy", "shapely")
 
 
 def require_packages() -> None:
