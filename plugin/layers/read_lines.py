@@ -11,7 +11,7 @@ import numpy as np
 from qgis.core import QgsExpressionContext
 
 from ...algorithms.errors import InputError
-from ...algorithms.network.osm.tags import Selection, Tags, street_name, truck_oneway
+from ...algorithms.network.osm.tags import Selection, Tags, signed_oneway, street_name, truck_oneway
 from ...algorithms.network.prepare.directions import DirectionValues, plain_code, read_directions
 from ...algorithms.network.prepare.features import Feature
 from ...algorithms.network.prepare.osm_fields import holds_osm_tags, level_of, tags_of
@@ -154,9 +154,7 @@ def _from_tags(tags: list[Tags]) -> dict[str, Sequence[Any]]:
 def _oneway_if_open(way: Tags) -> int:
     """A closed way that the user's expression lets in still has its direction."""
     oneway = truck_oneway(way)
-    if oneway is None:
-        oneway = truck_oneway({key: way[key] for key in ("oneway", "junction") if key in way})
-    return oneway or 0
+    return (signed_oneway(way) if oneway is None else oneway) or 0
 
 
 def _from_streets_layer(table: Table) -> dict[str, Sequence[Any]]:

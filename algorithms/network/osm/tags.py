@@ -78,7 +78,7 @@ def street_name(tags: Tags) -> str:
 
 def truck_oneway(tags: Tags, *, private: bool = False) -> int | None:
     """Return how a truck may drive a way: 0 both ways, 1 as drawn, -1 against, None not at all."""
-    oneway = _signed_oneway(tags)
+    oneway = signed_oneway(tags)
     if oneway is None or _ANY_ACCESS_KEY.isdisjoint(tags):
         return oneway
     closed = _CLOSED if private else _CLOSED | _PRIVATE
@@ -112,7 +112,8 @@ def is_restriction(tags: Tags) -> bool:
     return tags.get("type", "").partition(":")[0] == "restriction"
 
 
-def _signed_oneway(tags: Tags) -> int | None:
+def signed_oneway(tags: Tags) -> int | None:
+    """Return a way's direction, as ``truck_oneway`` does, whoever may drive it."""
     for key in _ONEWAY_KEYS:
         if key in tags and (value := tags[key].strip().lower()) in _ONEWAY:
             return _ONEWAY[value]

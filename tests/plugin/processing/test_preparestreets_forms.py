@@ -173,6 +173,17 @@ def test_an_expression_can_let_in_a_private_osm_street(tmp_path):
     assert ("B", "F", None, 0, 141.4) in drawn(streets)
 
 
+@pytest.mark.parametrize(
+    ("highway", "for_trucks", "oneway"),
+    [("motorway", None, 1), ("residential", "-1", -1), ("residential", None, 0)],
+)
+def test_a_private_osm_street_that_is_let_in_keeps_its_direction(highway, for_trucks, oneway):
+    fields = ("osm_id", "highway", "access", "oneway_hgv")
+    layer = layer_of([(line("AB"), "1", highway, "private", for_trucks)], fields=fields)
+    (street,) = rows(run("preparestreets", INPUT=layer, DRIVE_EXPRESSION="true")["OUTPUT"])
+    assert street["oneway"] == oneway
+
+
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:2249"])
 def test_an_arc_keeps_its_length(crs):
     arc = "CircularString " + coordinates([(0, 0), (50, 50), (100, 0)])
