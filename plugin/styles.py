@@ -146,7 +146,8 @@ def restrictions(layer: QgsVectorLayer) -> None:
         QgsRendererCategory("only", _marker("square", "#1b4fa0", 2), tr("Only turn allowed")),
         QgsRendererCategory("", _marker("circle", _UNZONED, 2), tr("Other")),
     ]
-    _show(layer, QgsCategorizedSymbolRenderer('lower(trim("kind"))', categories))
+    kind = """regexp_substr(lower(trim("kind")), '^[^_]*')"""  # no_left_turn is read as no
+    _show(layer, QgsCategorizedSymbolRenderer(kind, categories))
 
 
 def _by_zone(colours: Colours, names: Names, symbol: Callable[[str], Any]) -> list[Any]:

@@ -104,6 +104,14 @@ def test_a_zones_label_has_its_name_as_typed_and_its_time():
     assert labels(layer) == ["Zone 3: [% 1+1 %] <b>\n7 h 05 min", "Zone 4"]
 
 
+def test_a_restriction_is_drawn_as_the_kind_that_it_is_read_as():
+    kinds = ["no", " No_left_turn", "only", "only_straight_on", "never"]
+    layer = drawn_layer(*(("Point (0 0)", {"kind": kind}) for kind in kinds), kind="Point")
+    styles.restrictions(layer)
+    red, blue, grey = "#b3261e", "#1b4fa0", "#555555"
+    assert list(symbols(layer, "kind").values()) == [red, red, blue, blue, grey]
+
+
 def test_steps_play_from_the_start_time(project, plan):
     steps = plan[3]
     whole = QgsTemporalUtils.calculateTemporalRangeForProject(project)
