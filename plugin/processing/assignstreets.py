@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterField
-
 from ...algorithms.text import tr
 from . import kinds, parameters
 from .base import Algorithm, Group
@@ -40,17 +38,14 @@ class AssignStreets(Algorithm):
                 tr("Any polygon layer, in any CRS. Several polygons may share a zone."),
                 kinds.POLYGONS,
             ),
-            kinds.helped(
-                QgsProcessingParameterField(
-                    "ZONE_FIELD",
-                    tr("Field with the zone"),
-                    parentLayerParameterName="POLYGONS",
-                    optional=True,
-                ),
+            kinds.field(
+                "ZONE_FIELD",
+                tr("Field with the zone"),
                 tr(
                     "Numbers from 1 become the zones' numbers, and anything else their names. "
                     "Without it, a field called “zone” is used, or else each polygon is a zone."
                 ),
+                parent="POLYGONS",
             ),
             kinds.flag(
                 "FILL_GAPS",
@@ -59,8 +54,8 @@ class AssignStreets(Algorithm):
                 default=True,
             ),
             parameters.streets_output(),
-            QgsProcessingOutputNumber("GAP_COUNT", tr("Streets in a gap")),
-            QgsProcessingOutputNumber("OVERLAP_COUNT", tr("Streets in an overlap")),
+            kinds.figure("GAP_COUNT", tr("Streets in a gap")),
+            kinds.figure("OVERLAP_COUNT", tr("Streets in an overlap")),
         ]
 
     def compute(self, job: Job) -> dict[str, Any]:

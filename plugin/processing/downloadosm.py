@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
 
 from ...algorithms.text import tr
 from . import kinds
@@ -49,16 +46,18 @@ class DownloadOsm(Algorithm):
                 _MARGIN_KM,
             ),
             *kinds.advanced(
-                kinds.helped(
-                    QgsProcessingParameterString("URL", tr("Overpass server"), _PUBLIC_SERVER),
+                kinds.text(
+                    "URL",
+                    tr("Overpass server"),
                     tr("The server's address, which usually ends in /api/interpreter."),
+                    _PUBLIC_SERVER,
                 )
             ),
-            kinds.helped(
-                QgsProcessingParameterFileDestination(
-                    "OUTPUT", tr("OpenStreetMap file"), tr("OpenStreetMap files (*.osm)")
-                ),
+            kinds.file_output(
+                "OUTPUT",
+                tr("OpenStreetMap file"),
                 tr("It is written only once the whole reply has arrived and been checked."),
+                tr("OpenStreetMap files (*.osm)"),
             ),
         ]
 
@@ -71,11 +70,11 @@ class DownloadOsm(Algorithm):
 
         area = read_area(job.needed_table("AREA"))
         query = overpass_query(window_around(area.bounds, job.number("MARGIN_KM")))
-        path = self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context)
-        with replacing(Path(path)) as draft:
+        path = job.needed_path("OUTPUT")
+        with replacing(path) as draft:
             draft.touch()  # a place that cannot be written fails before the server is troubled
             job.progress.info(tr("Waiting for the server. This can take some minutes."))
             draft.write_bytes(ask_overpass(job.text("URL"), query, job.feedback, job.progress))
             ways = count_ways(draft, job.progress)
         job.progress.info(tr("Ways downloaded: {count}.").format(count=ways))
-        return {"OUTPUT": path}
+        return {"OUTPUT": str(path)}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterFolderDestination
@@ -70,7 +69,7 @@ class ExportGpx(Algorithm):
         from ...algorithms.reporting.tracks import DIRECTIONS_FILE, write_tracks
 
         streets = job.streets("STREETS") if job.given("STREETS") else None
-        folder = Path(self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context))
+        folder = job.needed_path("OUTPUT")
         write_tracks(
             job.steps("INPUT", streets),
             folder,

@@ -6,8 +6,6 @@ from dataclasses import replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterFileDestination
-
 from ...algorithms.errors import InputError
 from ...algorithms.progress import SILENT
 from ...algorithms.text import tr
@@ -242,9 +240,6 @@ def _recording() -> list[kinds.Parameter]:
 
 
 def _records() -> list[Any]:
-    charts = QgsProcessingParameterFileDestination(
-        "CHARTS", tr("Charts"), tr("HTML files (*.html)"), optional=True, createByDefault=False
-    )
     return [
         kinds.sink(
             "TRACE",
@@ -254,7 +249,14 @@ def _records() -> list[Any]:
             optional=True,
             create=False,
         ),
-        kinds.helped(charts, tr("The largest time difference as zones grow. Solves many tours.")),
+        kinds.file_output(
+            "CHARTS",
+            tr("Charts"),
+            tr("The largest time difference as zones grow. Solves many tours."),
+            tr("HTML files (*.html)"),
+            optional=True,
+            create=False,
+        ),
         kinds.figure("COVERAGE_PCT", tr("Coverage when boxed in (%)")),
         kinds.figure("BOXED_IN_ZONE", tr("First zone to be boxed in, or 0")),
     ]

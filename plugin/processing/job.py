@@ -111,8 +111,9 @@ class Job:
 
     def path(self, name: str) -> Path | None:
         """Return an output file or folder, or ``None`` where it is skipped."""
-        if not self.given(name):
-            return None
+        return self.needed_path(name) if self.given(name) else None
+
+    def needed_path(self, name: str) -> Path:
         return Path(self.algorithm.parameterAsFileOutput(self.parameters, name, self.context))
 
     def source(self, name: str) -> Any:
@@ -161,11 +162,15 @@ class Job:
         source = self.source(name)
         return self.algorithm.createExpressionContext(self.parameters, self.context, source)
 
-    def streets(self, name: str = "INPUT") -> Streets:
+    def lines(self, name: str = "INPUT") -> Table:
+        """Return a layer that is to become streets, unless it is too large for that."""
         source = self.source(name)
         if source is not None:
             require_within_limit(source.featureCount(), source.sourceName())
-        return read_streets(self.needed_table(name), self.street_values(name), self.progress)
+        return self.needed_table(name)
+
+    def streets(self, name: str = "INPUT") -> Streets:
+        return read_streets(self.lines(name), self.street_values(name), self.progress)
 
     def street_values(self, name: str = "INPUT") -> StreetValues:
         return StreetValues(

@@ -14,7 +14,10 @@ from qgis.core import (
     QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
 )
 
 Parameter = Any  # a QgsProcessingParameterDefinition
@@ -49,6 +52,15 @@ def sink(
     """Return an output layer. An optional one can be skipped, and is unless ``create``."""
     return helped(
         QgsProcessingParameterFeatureSink(name, label, kind, None, optional, create), help_text
+    )
+
+
+def file_output(
+    name: str, label: str, help_text: str, files: str, optional: bool = False, create: bool = True
+) -> Parameter:
+    """Return an output file, of a type that the filter ``files`` names."""
+    return helped(
+        QgsProcessingParameterFileDestination(name, label, files, None, optional, create), help_text
     )
 
 
@@ -92,6 +104,17 @@ def choice(
 
 def flag(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
     return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def text(name: str, label: str, help_text: str, default: str | None = None) -> Parameter:
+    """Return a text, which is optional unless it has a default."""
+    optional = default is None
+    return helped(QgsProcessingParameterString(name, label, default, False, optional), help_text)
+
+
+def field(name: str, label: str, help_text: str, parent: str = "INPUT") -> Parameter:
+    """Return an optional field of the parent layer."""
+    return helped(QgsProcessingParameterField(name, label, None, parent, optional=True), help_text)
 
 
 def figure(name: str, label: str) -> Parameter:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterDateTime, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterDateTime
 from qgis.PyQt.QtCore import QTime
 
 from ...algorithms.settings import MAX_ZONES, Balancing, Search, Shift
@@ -193,9 +193,10 @@ def plan_figures() -> list[Parameter]:
 
 
 def report_output(optional: bool = False) -> Parameter:
-    return kinds.helped(
-        QgsProcessingParameterFileDestination(
-            "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=optional
-        ),
+    return kinds.file_output(
+        "REPORT",
+        tr("Report"),
         tr("One page with the plan's map and figures, to read in a browser or to print."),
+        tr("HTML files (*.html)"),
+        optional=optional,
     )

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from qgis.core import QgsProcessingParameterString
 
 from ...algorithms.text import tr
 from . import kinds, parameters
@@ -43,8 +40,9 @@ class PlanReport(Algorithm):
             ),
             parameters.shift_hours(),
             parameters.margin_min(),
-            kinds.helped(
-                QgsProcessingParameterString("TITLE", tr("Title"), optional=True),
+            kinds.text(
+                "TITLE",
+                tr("Title"),
                 tr("The report's heading, such as the town and the day of the week."),
             ),
             parameters.report_output(),
@@ -61,6 +59,6 @@ class PlanReport(Algorithm):
             title=job.text("TITLE"),
             progress=job.progress,
         )
-        path = Path(self.parameterAsFileOutput(job.parameters, "REPORT", job.context))
+        path = job.needed_path("REPORT")
         write_text(path, html)
         return {"REPORT": path}

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterField, QgsProcessingParameterString
-
 from ...algorithms.network.prepare.directions import DirectionValues
 from ...algorithms.network.prepare.options import MAX_TOLERANCE_M, Joining
 from ...algorithms.text import tr
@@ -45,12 +43,12 @@ class PrepareStreets(Algorithm):
                 kinds.LINES,
             ),
             parameters.area(),
-            _field(
+            kinds.field(
                 "NAME_FIELD",
                 tr("Name field"),
                 tr("If blank, a field with a usual name, such as “name” or “street”, is used."),
             ),
-            _field(
+            kinds.field(
                 "DIRECTION_FIELD",
                 tr("Direction field"),
                 tr(
@@ -75,7 +73,7 @@ class PrepareStreets(Algorithm):
                 tr("For layers whose lines cross without a shared vertex."),
                 Joining.split_crossings,
             ),
-            _field(
+            kinds.field(
                 "LEVEL_FIELD",
                 tr("Level field"),
                 tr(
@@ -94,7 +92,7 @@ class PrepareStreets(Algorithm):
                 tr("A condition. The other lines, such as footpaths, are left out. If blank, all."),
             ),
             *kinds.advanced(
-                _field(
+                kinds.field(
                     "CATEGORY_FIELD",
                     tr("Category field"),
                     tr("The kind of street, which is copied to the field “category”."),
@@ -111,11 +109,8 @@ class PrepareStreets(Algorithm):
         from ..layers.geometry import to_lonlat
         from ..layers.prepared import prepared_streets, problems_and_near_misses
         from ..layers.read_lines import has_osm_tags, read_lines
-        from ..layers.read_streets import require_within_limit
 
-        progress, source = job.progress, job.source("INPUT")
-        require_within_limit(source.featureCount(), source.sourceName())
-        area, table = job.area(), job.needed_table("INPUT")
+        progress, table, area = job.progress, job.lines(), job.area()
         joining = Joining(job.number("TOLERANCE"), job.flag("SPLIT_CROSSINGS"), has_osm_tags(table))
         table, features = read_lines(table, _chosen(job), progress)
         prepared = prepare_streets(
@@ -149,15 +144,9 @@ def _chosen(job: Job) -> LineFields:
     )
 
 
-def _field(name: str, label: str, help_text: str) -> Any:
-    return kinds.helped(
-        QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT", optional=True),
-        help_text,
-    )
-
-
 def _value(name: str, label: str) -> Any:
-    return kinds.helped(
-        QgsProcessingParameterString(name, label, optional=True),
+    return kinds.text(
+        name,
+        label,
         tr("Needed only for a code that is not recognised. Separate several with commas."),
     )

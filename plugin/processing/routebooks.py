@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingParameterFileDestination,
-    QgsProcessingParameterString,
-)
+from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtGui import QPageSize
 
 from ...algorithms.text import tr
@@ -45,15 +40,16 @@ class RouteBooks(Algorithm):
             parameters.streets(),
             parameters.steps(),
             kinds.choice("PAPER", tr("Paper"), tr("The size of the pages."), ["A4", tr("Letter")]),
-            kinds.helped(
-                QgsProcessingParameterString("ONLY_ZONES", tr("Only these zones"), optional=True),
+            kinds.text(
+                "ONLY_ZONES",
+                tr("Only these zones"),
                 tr("Zone numbers, such as “3” or “1, 4-6”. Leave it blank for every zone."),
             ),
-            kinds.helped(
-                QgsProcessingParameterFileDestination(
-                    "OUTPUT", tr("Route books"), tr("PDF files (*.pdf)")
-                ),
+            kinds.file_output(
+                "OUTPUT",
+                tr("Route books"),
                 tr("One PDF, in which each zone begins on a new page."),
+                tr("PDF files (*.pdf)"),
             ),
         ]
 
@@ -61,6 +57,6 @@ class RouteBooks(Algorithm):
         from ..books.pdf import write_books
 
         plan = job.steps(streets=job.streets()).only(job.text("ONLY_ZONES"))
-        path = Path(self.parameterAsFileOutput(job.parameters, "OUTPUT", job.context))
+        path = job.needed_path("OUTPUT")
         write_books(plan, path, QPageSize(_PAPERS[job.choice("PAPER")]), job.progress)
         return {"OUTPUT": path}
