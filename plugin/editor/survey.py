@@ -15,7 +15,7 @@ from ...algorithms.zoning.estimate import Estimator
 from ..layers import fields as f
 from ..layers.read_streets import read_streets, require_within_limit
 from ..layers.streets import Streets
-from ..layers.table import Table
+from ..layers.table import Table, read_features
 from ..layers.text_files import refuse_nul_bytes
 from .background import Work
 from .finder import Finder
@@ -63,7 +63,7 @@ def surveying(layer: QgsVectorLayer, options: Options) -> Work:
     empty = Table(layer.fields(), layer.wkbType(), layer.crs(), [], layer.name(), None, transforms)
 
     def survey(progress: Progress) -> Survey:
-        features = list(progress.checked(source.getFeatures()))
+        features = read_features(source, progress)
         streets = read_streets(replace(empty, features=features), options.values, progress)
         progress.update(0.5)
         router = Router(streets.network, options.restrictions, options.rules, progress)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
@@ -52,7 +53,7 @@ class Table:
     @classmethod
     def read(cls, source: Any, progress: Progress = SILENT) -> Table:
         """Copy a vector layer, with its unsaved edits, or a Processing source."""
-        features = list(progress.checked(source.getFeatures()))
+        features = read_features(source, progress)
         return cls(
             source.fields(), source.wkbType(), source.sourceCrs(), features, source.sourceName()
         )
@@ -151,6 +152,12 @@ class Table:
     def _is_key(self, index: int) -> bool:
         values = [feature.attribute(index) for feature in self.features]
         return all(type(v) is int and v >= 0 for v in values) and len(set(values)) == len(values)
+
+
+def read_features(source: Any, progress: Progress) -> list[QgsFeature]:
+    # A file has few connections, and the traceback of a cancelled run would hold on to one.
+    with closing(source.getFeatures()) as features:
+        return list(progress.checked(features))
 
 
 def as_kind(value: Any, kind: type) -> Any:

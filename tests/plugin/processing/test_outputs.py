@@ -1,12 +1,15 @@
 """A run never touches its input, and leaves whole results or none."""
 
+from types import SimpleNamespace
+
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from tests.plugin.helpers import Log, drawn_layer, rows, run, saved, streets_layer
 from tests.towns import grid
 from wastezones.algorithms import progress
-from wastezones.plugin.layers.table import Table
+from wastezones.algorithms.errors import Cancelled
+from wastezones.plugin.layers.table import Table, read_features
 
 STREETS = grid(2, 2)
 
@@ -91,6 +94,15 @@ def test_cancelling_while_writing_leaves_nothing(town, tmp_path, monkeypatch):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         run("checkstreets", log, INPUT=str(town), OUTPUT=str(path))
     assert list(tmp_path.glob("out*")) == []
+
+
+def test_a_cancelled_reading_gives_its_connection_to_the_file_back(town):
+    layer = QgsVectorLayer(str(town))
+    features = layer.getFeatures()
+    source = SimpleNamespace(getFeatures=lambda: features)
+    with pytest.raises(Cancelled):
+        read_features(source, progress.Progress(is_cancelled=lambda: True))
+    assert features.isClosed()
 
 
 def test_features_lost_in_silence_fail_the_run(town, tmp_path, monkeypatch):
