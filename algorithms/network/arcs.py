@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats, Ints
 from .streets import Network
@@ -28,6 +29,12 @@ class Arcs:
         """Return the legal arcs out of a junction."""
         arcs, first = self._by_start
         return arcs[first[junction] : first[junction + 1]].tolist()
+
+    @cached_property
+    def links(self) -> csr_matrix:
+        """From which junction to which a legal arc leads, whatever the turns."""
+        count, ends = self.network.junction_count, (self.start[self.legal], self.end[self.legal])
+        return csr_matrix((np.ones(self.legal.sum()), ends), shape=(count, count))
 
     @cached_property
     def _by_start(self) -> tuple[Ints, Ints]:

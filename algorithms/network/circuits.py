@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
-from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools
 from ..progress import SILENT, Progress
+from .arcs import Arcs
 from .streets import Network
 
 
@@ -61,38 +61,32 @@ def find_circuits(
 
     They come in the order of the streets, as drawn before against.
     """
-    arcs = _Arcs(network)
+    ways = _WaysBack(Arcs(network))
     arriving = defaultdict(list)
-    for arc, street in enumerate(arcs.street):
-        if through is None or through[street]:
-            arriving[arcs.end[arc]].append(arc)
+    for arc in ways.arcs:
+        if through is None or through[arc // 2]:
+            arriving[ways.end[arc]].append(arc)
     found: dict[int, Circuit] = {}
     for done, (junction, firsts) in enumerate(arriving.items()):
         if done % 64 == 0:
             progress.update(done / len(arriving))
-        found.update(zip(firsts, arcs.circuits(junction, firsts)))
+        found.update(zip(firsts, ways.circuits(junction, firsts)))
     return [found[arc] for arc in sorted(found)]
 
 
-class _Arcs:
-    """The legal directions of the streets, less those from which there is no way back."""
+class _WaysBack:
+    """The legal arcs, less those from which there is no way back, in lists for a fast search."""
 
-    def __init__(self, network: Network) -> None:
-        street, against = np.nonzero(np.column_stack([network.oneway >= 0, network.oneway <= 0]))
-        start = np.where(against, network.head[street], network.tail[street])
-        end = np.where(against, network.tail[street], network.head[street])
-        count = network.junction_count
-        links = coo_matrix((np.ones(len(street)), (start, end)), shape=(count, count))
-        strong = connected_components(links, connection="strong")[1]
-        closed = strong[start] == strong[end]
-        self.street: list[int] = street[closed].tolist()
-        self.forward: list[bool] = (against[closed] == 0).tolist()
-        self.start: list[int] = start[closed].tolist()
-        self.end: list[int] = end[closed].tolist()
-        self.length_m: list[float] = network.length_m[street[closed]].tolist()
-        self._leaving: list[list[int]] = [[] for _ in range(count)]
-        for arc, junction in enumerate(self.start):
-            self._leaving[junction].append(arc)
+    def __init__(self, arcs: Arcs) -> None:
+        strong = connected_components(arcs.links, connection="strong")[1]
+        closed = arcs.legal & (strong[arcs.start] == strong[arcs.end])
+        self.arcs: list[int] = np.flatnonzero(closed).tolist()
+        self.start: list[int] = arcs.start.tolist()
+        self.end: list[int] = arcs.end.tolist()
+        self.length_m: list[float] = arcs.length_m.tolist()
+        self._leaving: list[list[int]] = [[] for _ in range(arcs.network.junction_count)]
+        for arc in self.arcs:
+            self._leaving[self.start[arc]].append(arc)
 
     def circuits(self, junction: int, firsts: list[int]) -> Iterator[Circuit]:
         """Close each of these arcs, which all end at the junction, by the shortest way back."""
@@ -104,16 +98,16 @@ class _Arcs:
                 at = self.start[came_by[at]]
             arcs = [first, *reversed(back)]
             yield Circuit(
-                tuple(self.street[arc] for arc in arcs),
-                tuple(self.forward[arc] for arc in arcs),
+                tuple(arc // 2 for arc in arcs),
+                tuple(arc % 2 == 0 for arc in arcs),
                 sum(self.length_m[arc] for arc in arcs),
             )
 
     def _search(self, source: int, targets: set[int]) -> dict[int, int]:
         """Return the arc that leads to each junction, by Dijkstra's method.
 
-        It stops at the last target, a few blocks away. SciPy's and networkx's cannot stop on a
-        set of targets, and a search of the whole town from every junction is quadratic.
+        It stops at the last target, a few blocks away. SciPy's cannot stop on a set of targets,
+        and a search of the whole town from every junction is quadratic.
         """
         came_by: dict[int, int] = {}
         heap = [(0.0, source, -1)]

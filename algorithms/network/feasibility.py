@@ -90,18 +90,17 @@ def problems_outside(arcs: Arcs, core_arcs: Ints) -> dict[int, Problem]:
     reached = leaves = np.zeros(len(network), dtype=bool)
     if len(core_arcs):
         root = arcs.start[core_arcs[0]]
-        reached = _reached(arcs, arcs.start, arcs.end, root)
-        leaves = _reached(arcs, arcs.end, arcs.start, root)
+        reached = _reached(arcs, arcs.links, arcs.start, root)
+        leaves = _reached(arcs, arcs.links.T, arcs.end, root)
     kinds = _kinds()
     return {int(street): kinds[reached[street], leaves[street]] for street in troubled}
 
 
-def _reached(arcs: Arcs, start: Ints, end: Ints, root: int) -> Bools:
+def _reached(arcs: Arcs, links: csr_matrix, start: Ints, root: int) -> Bools:
     """Mark the streets that a drive from a junction could enter if every turn were allowed."""
-    legal, count = arcs.legal, arcs.network.junction_count
-    links = csr_matrix((np.ones(legal.sum()), (start[legal], end[legal])), shape=(count, count))
-    junctions = _marks(breadth_first_order(links, root, return_predecessors=False), count)
-    return (legal & junctions[start]).reshape(-1, 2).any(axis=1)
+    found = breadth_first_order(links, root, return_predecessors=False)
+    junctions = _marks(found, arcs.network.junction_count)
+    return (arcs.legal & junctions[start]).reshape(-1, 2).any(axis=1)
 
 
 def _marks(indices: Ints, size: int) -> Bools:

@@ -144,7 +144,7 @@ def _chain(start: int, lines: list[list[int]]) -> list[int] | None:
 
 class _Namer:
     def __init__(self, turns: Sequence[Turn], blocks: Blocks, network: Network) -> None:
-        self._network = network
+        self._network, self._arcs = network, Arcs(network)
         wanted = np.array([vertex for turn in turns for vertex in turn.via], dtype=int)
         self._junction: dict[int, int] = {}  # the network's number for a vertex that ends streets
         self._street: dict[tuple[int, int], int] = {}  # by an end vertex and the one next to it
@@ -156,11 +156,6 @@ class _Namer:
                 end, inner = blocks.vertices[[at[street], at[street] + step]].tolist()
                 self._junction[end] = junctions[street]
                 self._street[end, inner] = street
-        # The streets that one-way signs let a truck take from each of those junctions.
-        self._ways_on: dict[int, list[int]] = {j: [] for j in self._junction.values()}
-        arcs = Arcs(network)
-        for arc in np.flatnonzero(arcs.legal & np.isin(arcs.start, list(self._ways_on))).tolist():
-            self._ways_on[arcs.start[arc]].append(arc // 2)
 
     def rows(self, turn: Turn) -> Iterator[Restriction]:
         source = self._street.get((turn.via[0], turn.before))
@@ -176,7 +171,7 @@ class _Namer:
             if complete and all(named):
                 yield from (self._row("no", turn, [source, *via, to]) for to in named[-1])
             return
-        ways_on = [self._ways_on[self._junction[at]] for at, _ in moves]
+        ways_on = [[arc // 2 for arc in self._arcs.leaving(self._junction[at])] for at, _ in moves]
         allowed = [[s for s in own if s in legal] for own, legal in zip(named, ways_on)]
         if complete and all(len(streets) == 1 for streets in allowed):
             yield self._row("only", turn, [source, *via, *allowed[-1]])
