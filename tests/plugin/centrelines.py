@@ -12,11 +12,10 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsProject,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
-from tests.plugin.helpers import rows
+from tests.plugin import helpers
 from wastezones.algorithms.network.geodesy import Plane
 
 PLANE = Plane(-71.1, 42.4)  # where Web Mercator is 35% out, and surveyors work in feet
@@ -70,14 +69,9 @@ def town(draw=line, extra=(), **layer):
     return layer_of([*((draw(path), *values) for path, *values in LINES), *extra], **layer)
 
 
-def saved(layer, path, encoding="UTF-8", options=()):
+def saved(layer, path, *how, **more):
     """Save a layer as Export ▸ Save Features As does, and return the file's name."""
-    how = QgsVectorFileWriter.SaveVectorOptions()
-    how.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    how.fileEncoding, how.layerOptions = encoding, list(options)
-    context = QgsProject.instance().transformContext()
-    error, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, how)
-    assert not error, message
+    helpers.saved(layer, path, *how, **more)
     return str(path)
 
 
@@ -85,7 +79,7 @@ def drawn(layer):
     """Return a streets layer in the form of STREETS, with lengths to the nearest 0.1 m."""
     to_degrees = _transform(layer.crs(), QgsCoordinateReferenceSystem("EPSG:4326"))
     found = []
-    for feature, row in zip(layer.getFeatures(), rows(layer)):
+    for feature, row in zip(layer.getFeatures(), helpers.rows(layer)):
         points = feature.geometry().asPolyline()
         ends = [_junction(to_degrees.transform(points[end])) for end in (0, -1)]
         found.append((*ends, row["name"], row["oneway"], round(row["length_m"], 1)))

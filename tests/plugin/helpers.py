@@ -58,6 +58,10 @@ def rows(layer):
     return [dict(zip(names, map(plain, f.attributes()))) for f in layer.getFeatures()]
 
 
+def column(layer, field):
+    return [row[field] for row in rows(layer)]
+
+
 def streets_layer(streets, zoning=None, crs=None):
     """Return a temporary streets layer from a list of Street, such as ``Town(...).streets``."""
     made = Streets.new(streets)
@@ -85,15 +89,14 @@ def drawn_layer(*features, kind="LineString", fields=None):
     return layer
 
 
-def saved(layer, path):
+def saved(layer, path, encoding="UTF-8", options=()):
     """Save a layer in the format that the path's suffix names, and open it again."""
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    options.fileEncoding = "UTF-8"
-    outcome = QgsVectorFileWriter.writeAsVectorFormatV3(
-        layer, str(path), layer.transformContext(), options
-    )
-    assert not outcome[0], outcome
+    how = QgsVectorFileWriter.SaveVectorOptions()
+    how.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    how.fileEncoding, how.layerOptions = encoding, list(options)
+    context = layer.transformContext()
+    error, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, how)
+    assert not error, message
     return QgsVectorLayer(str(path), path.stem)
 
 

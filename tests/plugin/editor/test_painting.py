@@ -7,23 +7,16 @@ F---G---H---I---J   -100 m
 """
 
 import pytest
-from qgis.core import QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtTest import QTest
 
-from tests.plugin.helpers import rows, streets_layer
+from tests.plugin.helpers import rows, saved, streets_layer
 from wastezones.plugin.editor.colours import colours_on_map
 from wastezones.plugin.editor.zone_list import KM, PIECES, TIME, ZONE
 from wastezones.plugin.layers.streets import Streets
 
 WEST = {"AB", "BC", "FG", "GH", "AF", "BG", "CH"}
-
-
-def saved(layer, path):
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), layer.transformContext(), options)
-    return QgsVectorLayer(str(path), "streets")
 
 
 @pytest.mark.parametrize("file", ["streets.gpkg", "streets.shp"])

@@ -3,7 +3,15 @@ import re
 import pytest
 from qgis.core import QgsProcessingException
 
-from tests.plugin.helpers import Log, points_layer, restrictions_layer, rows, run, streets_layer
+from tests.plugin.helpers import (
+    Log,
+    column,
+    points_layer,
+    restrictions_layer,
+    rows,
+    run,
+    streets_layer,
+)
 from tests.towns import Town, lonlat
 from wastezones.plugin.layers import fields
 from wastezones.plugin.layers.geometry import point
@@ -19,10 +27,6 @@ def knodes(*metres, crs=None):
 def grow(log=None, **parameters):
     defaults = {"INPUT": streets_layer(ROAD.streets), "KNODES": knodes(50, 150), "CHARTS": None}
     return run("growzones", log, **{**defaults, **parameters})
-
-
-def column(layer, name):
-    return [row[name] for row in rows(layer)]
 
 
 def test_zones_grow_from_knodes_in_another_crs_and_the_boxed_in_one_is_named():

@@ -20,7 +20,7 @@ from tests.plugin.centrelines import (
     saved,
     town,
 )
-from tests.plugin.helpers import Log, rows, run
+from tests.plugin.helpers import Log, column, rows, run
 from wastezones.plugin.layers import read_streets
 
 CHOSEN = {"NAME_FIELD": "street_label", "DIRECTION_FIELD": "traffic_direction"}
@@ -28,10 +28,6 @@ CHOSEN = {"NAME_FIELD": "street_label", "DIRECTION_FIELD": "traffic_direction"}
 
 def prepare(layer, log=None, **more):
     return run("preparestreets", log, INPUT=layer, **{**CHOSEN, **more})
-
-
-def column(layer, field):
-    return [row[field] for row in rows(layer)]
 
 
 def test_fields_of_the_usual_names_are_found():
