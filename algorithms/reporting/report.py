@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Ints
+from ..network.feasibility import CUT_OFF, NO_WAY_IN, NO_WAY_OUT, TURN_RESTRICTIONS
 from ..progress import SILENT, Progress
 from ..routing.route import Route
 from ..settings import Shift
@@ -193,10 +194,10 @@ def _unserved(plan: FinishedPlan, unserved: Ints) -> list[Markup]:
     if not len(unserved):
         return [heading, tag("p", tr("Every required street is collected."))]
     causes = {
-        "no way in": tr("No way in"),
-        "no way out": tr("No way out"),
-        "cut off": tr("Cut off"),
-        "turn restrictions": tr("Barred by turn restrictions"),
+        NO_WAY_IN: tr("No way in"),
+        NO_WAY_OUT: tr("No way out"),
+        CUT_OFF: tr("Cut off"),
+        TURN_RESTRICTIONS: tr("Barred by turn restrictions"),
         "": tr("On no route"),
     }
     network = plan.network

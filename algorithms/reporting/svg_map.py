@@ -46,7 +46,7 @@ def zone_map(plan: FinishedPlan, unserved: Ints, stressed: Bools | None = None) 
     labels = []
     radius = float(np.clip(330 / len(plan.routes) ** 0.5, 36, 70))
     for route in plan.routes:
-        own, colour = np.unique(route.street[route.collect]), plan.colour(route.zone)
+        own, colour = route.collected, plan.colour(route.zone)
         if not len(own):
             continue
         if stressed is None:

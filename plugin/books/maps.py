@@ -73,7 +73,7 @@ class Maps:
     def overview(self, sheets: Sheets, box: Box, book: Book) -> None:
         """Draw a zone's streets, with the place where each leg begins."""
         network, route = self._network, book.route
-        collected = np.unique(route.street[route.collect])
+        collected = route.collected
         passed = np.setdiff1d(route.street, collected)
         to_xy = network.plane.to_xy
         way = to_xy(book.lonlat)

@@ -132,9 +132,8 @@ class OptionsDialog(QDialog):
             for part in (wrapper.createWrappedLabel(), wrapper.createWrappedWidget(self._context)):
                 if part is not None:
                     (advanced_rows if is_advanced else plain_rows).addWidget(part)
-                    part.setHidden(
-                        definition.name() == "INPUT"
-                    )  # it gives expressions their fields
+                    # The streets are there only to give expressions their fields.
+                    part.setHidden(definition.name() == "INPUT")
         for wrapper in self.wrappers.values():
             wrapper.postInitialize(list(self.wrappers.values()))
         for name, value in chosen_parameters(layer).items():

@@ -12,8 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ...algorithms.text import tr
-from ...algorithms.zoning.balance import balance_zones
-from ...algorithms.zoning.plan import Plan
+from ...algorithms.zoning.balance import Plan, balance_zones
 from ..layers import fields as f
 from ..layers.table import as_kind
 from .background import Lane

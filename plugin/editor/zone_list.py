@@ -26,9 +26,7 @@ class ZoneList(QTreeWidget):
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
         self.setAllColumnsShowFocus(True)
-        self.setMinimumHeight(
-            10 * self.fontMetrics().height()
-        )  # when it shares the side with a dock
+        self.setMinimumHeight(10 * self.fontMetrics().height())  # or another dock would squash it
         self.setHeaderLabels([tr("Zone"), tr("km"), tr("Time"), tr("± min"), "", ""])
         for column, text in (
             (KM, tr("The length collected.")),

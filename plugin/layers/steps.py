@@ -82,8 +82,22 @@ def read_steps(
     else:
         network = streets.network
         street = np.array([network.street_by_id.get(street_id, -1) for street_id in ids])
-    forward = _directions(table, network, street, shapes)
+    routes = _routes(table, network, street, _directions(table, network, street, shapes), progress)
+    settings = next(filter(None, table.column(f.SETTINGS)), "")
+    if streets is None:
+        plan = FinishedPlan(network, routes, settings, from_osm=any(table.column(f.FROM_OSM, 0)))
+    else:
+        plan = streets.plan(routes, settings)
+        _warn_of_edits(network, routes, progress)
+        if _same_zones(plan, streets, progress):
+            return plan
+    names = {z: n for z, n in zip(table.column(f.ZONE), table.column(f.ZONE_NAME)) if n}
+    return replace(plan, zone_names=names, colours=zone_colours(network, plan.zoning))
 
+
+def _routes(
+    table: Table, network: Network, street: Ints, forward: Bools, progress: Progress
+) -> list[Route]:
     def numbers(field: f.Field) -> np.ndarray:
         return np.array(table.column(field, np.nan), dtype=float)
 
@@ -111,31 +125,27 @@ def read_steps(
                 bound_km=bound_km[rows[0]],
             )
         )
-    settings = next(filter(None, table.column(f.SETTINGS)), "")
-    names = {z: n for z, n in zip(table.column(f.ZONE), table.column(f.ZONE_NAME)) if n}
-    from_osm = any(table.column(f.FROM_OSM, 0))
-    plan = FinishedPlan(network, routes, settings, names, from_osm=from_osm)
-    if streets is not None:
-        plan = streets.plan(routes, settings)
-        _warn_of_edits(network, street, forward, collect, progress)
-        routed = np.isin(streets.zoning, [route.zone for route in routes]) & streets.collected
-        changed = int((plan.zoning != streets.zoning)[routed | (plan.zoning > 0)].sum())
-        if not changed:
-            return plan
-        if streets.zoning.any():
-            progress.warn(
-                tr(
-                    "Streets whose zone has changed since these steps were made: {count}. Run "
-                    "“Solve routes” again."
-                ).format(count=changed)
-            )
-    return replace(plan, zone_names=names, colours=zone_colours(network, plan.zoning))
+    return routes
 
 
-def _warn_of_edits(
-    network: Network, street: Ints, forward: Bools, collect: Bools, progress: Progress
-) -> None:
+def _same_zones(plan: FinishedPlan, streets: Streets, progress: Progress) -> bool:
+    """Tell whether the streets still have the zones of the steps, and warn where they do not."""
+    routed = np.isin(streets.zoning, [route.zone for route in plan.routes]) & streets.collected
+    changed = int((plan.zoning != streets.zoning)[routed | (plan.zoning > 0)].sum())
+    if changed and streets.zoning.any():
+        progress.warn(
+            tr(
+                "Streets whose zone has changed since these steps were made: {count}. Run "
+                "“Solve routes” again."
+            ).format(count=changed)
+        )
+    return not changed
+
+
+def _warn_of_edits(network: Network, routes: Sequence[Route], progress: Progress) -> None:
     """Tell where the steps disagree with their streets' direction, or with what is to collect."""
+    steps = ((route.street, route.forward, route.collect) for route in routes)
+    street, forward, collect = map(np.concatenate, zip(*steps))
     against = np.unique(street[network.oneway[street] == np.where(forward, -1, 1)])
     if len(against):
         progress.warn(
