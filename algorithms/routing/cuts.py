@@ -1,9 +1,9 @@
 """Inequalities that every tour obeys, and that the paper's model leaves to the solver.
 
 *Odd cuts* (Edmonds and Johnson, 1973): a tour leaves a set of junctions as often as it enters,
-so if an odd number n of required drives cross the set's border, it leaves (n + 1) / 2 times.
+so if an odd number n of required drives cross the set's border, it crosses n + 1 times.
 
-*Connectivity cuts*: a tour leaves any set of junctions that parts one task from another.
+*Connectivity cuts*: a tour crosses twice the border of any set that parts one task from another.
 """
 
 from __future__ import annotations
@@ -46,21 +46,18 @@ class Cuts:
         if self._connect:
             sets += _light_sets(ends, spare, self._piece, self._served, 2.0, bool)
         slack = self.around(sets).slack(x)
-        return [junctions for junctions, s in zip(sets, slack) if s < -_WORTH_ADDING / 2]
+        return [junctions for junctions, s in zip(sets, slack) if s < -_WORTH_ADDING]
 
     def around(self, sets: Sequence[Ints]) -> Rows:
-        """Return a row for each set of junctions: the least number of drives that leave it."""
-        model, graph = self.model, self.model.problem.graph
+        """Return a row for each set of junctions: the least number of drives across its border."""
+        model = self.model
         inside = memberships(sets, self._count).tocsc()
-        first, last = inside[:, graph.start], inside[:, graph.end]
-        leaving = (first - first.multiply(last)).tocsr()
-        leaving.resize((len(sets), len(model)))
         crossing = abs(inside[:, model.street_ends[0]] - inside[:, model.street_ends[1]])
         least = np.ceil(crossing @ self.demand / 2)
         if self._connect:
             served = inside @ self._served.astype(float)
             least = np.maximum(least, (served > 0) & (served < self._served.sum()))
-        return Rows(leaving, least)
+        return Rows((crossing @ model.street_sums).tocsr(), 2 * least)
 
 
 def _light_sets(

@@ -6,7 +6,7 @@ section 2.5: flow is conserved, and each task is driven as often as it demands.
 Columns for turns make the program several times larger, so a junction whose turns are free does
 without. By Hall's theorem, its drives can be paired legally exactly when
 
-    drives in by I + drives out by O <= all drives in
+    drives in by I + drives out by O <= half of all drives in and out
 
 for each set I of ways in and set O of ways out with no turn from one to the other. A barred
 U-turn is one such row. Other junctions are *expanded*, into a node for each way in and out.
@@ -90,7 +90,8 @@ class Model:
 
         self.task_rows = Rows(self.task_sums[~single], problem.demand[~single].astype(float))
         blocks = _barred_blocks(graph, ~expanded)
-        pairing = self.arrivals[graph.end[[block[0] for block in blocks]]] - self.totals(blocks)
+        drives = self.arrivals + self.sums(graph.start, self.junction_count)
+        pairing = drives[graph.end[[block[0] for block in blocks]]] - 2 * self.totals(blocks)
         self.turn_rows = Rows(pairing, np.zeros(len(blocks)))
         self.rows = self.task_rows + self.turn_rows
 

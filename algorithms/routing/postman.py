@@ -20,6 +20,7 @@ from .patching import join, nearest_first
 from .problem import Postman, Walk
 from .relaxation import Relaxation, directions
 from .subtours import against_subtours
+from .variables import Variables
 
 _GRACE_S = 2.0  # past the time limit, to make a tour of the last linear solution
 
@@ -115,7 +116,8 @@ class _Solving:
         if x is not None and (is_fractional(x).any() or (model.rows.slack(x) < -TOLERANCE).any()):
             model = Model(self.problem, expand_all=True)
             rows, seconds = Rows.none(len(model)), max(self.seconds_left, _GRACE_S)
-            x = solve_linear(model, rows, directions(model, x), seconds, self.progress)
+            directed = Variables.above(directions(model, x))
+            x = solve_linear(model, rows, directed, seconds, self.progress)
         if x is not None:
             self.offer(join(self.problem, model.circuits(x), self.progress))
 

@@ -16,6 +16,7 @@ from .cuts import Cuts
 from .linear import solve_linear
 from .model import TOLERANCE, Model, Rows, is_fractional
 from .subtours import against_subtours
+from .variables import Variables
 
 _PATIENCE = 3  # solves that a row may stay slack before it is set aside
 _SURE = 0.7  # a count this far towards the next whole number is rounded up with the others
@@ -49,6 +50,7 @@ class Relaxation:
         """``hints`` are sets of junctions whose cuts mattered in a like problem."""
         self.cuts, self.deadline, self.progress = cuts, deadline, progress
         self.model = model = cuts.model
+        self._variables = Variables.of(model)
         singles = cuts.around(list(np.argwhere(cuts.odd)))
         self.pool = Pool(Rows.none(len(model)), np.zeros(0, dtype=int))
         self.pool = self.pool.plus(model.task_rows).plus(model.turn_rows, _PATIENCE - 1)
@@ -128,7 +130,7 @@ class Relaxation:
 
     def _solve(self, pool: Pool) -> Floats | None:
         rows, seconds = pool.rows[pool.idle < _PATIENCE], self.deadline - time.monotonic()
-        return solve_linear(self.model, rows, self.model.lower, seconds, self.progress)
+        return solve_linear(self.model, rows, self._variables, seconds, self.progress)
 
 
 def _raised_demand(

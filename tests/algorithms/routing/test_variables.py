@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from tests.towns import grid
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.progress import SILENT
+from wastezones.algorithms.routing.cuts import Cuts
+from wastezones.algorithms.routing.linear import solve_linear
+from wastezones.algorithms.routing.model import Model
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.routing.variables import Variables
+from wastezones.algorithms.routing.zone_problem import zone_problem
+from wastezones.algorithms.settings import Rules, UTurns
+
+
+@pytest.mark.parametrize("one_way", [0, 0.5])
+@pytest.mark.parametrize(
+    "rules", [Rules(), Rules(u_turns=UTurns.ANYWHERE), Rules(across_delay_s=20)]
+)
+def test_the_optimum_is_that_of_the_plain_columns(one_way, rules):
+    router = Router(Network(grid(5, 6, one_way=one_way)), rules=rules)
+    own = np.ones(len(router.graph), dtype=bool)
+    model = Model(zone_problem(router.graph, router.work, own, None, SILENT, exact=True).postman)
+    cuts = Cuts(model)
+    rows = model.rows + cuts.around(list(np.argwhere(cuts.odd)))
+    plain, ours = (
+        solve_linear(model, rows, variables, 60, SILENT)
+        for variables in (Variables.above(model.lower), Variables.of(model))
+    )
+    assert model.cost @ ours == pytest.approx(model.cost @ plain)
+    assert model.cost @ ours > model.problem.least_cost
+    assert rows.slack(ours).min() > -1e-6
+    assert abs(model.balance @ ours).max() < 1e-6
