@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Ints
 from ..network.arcs import Arcs
 from ..progress import Progress
-from ..settings import USUAL_SEARCH
+from ..settings import Search
 from .postman import Budget, solve_postman
 from .problem import Walk
 from .route import Route
@@ -33,10 +33,15 @@ def one_trip(problem: ZoneProblem, walk: Walk) -> Itinerary:
 
 
 def many_trips(
-    problem: ZoneProblem, walk: Walk, work: Work, tips: Sequence[Stop], progress: Progress
+    problem: ZoneProblem,
+    walk: Walk,
+    work: Work,
+    tips: Sequence[Stop],
+    seed: int,
+    progress: Progress,
 ) -> Itinerary:
     """Return the cheapest day with trips to the tip, among some orders of the same drives."""
-    graph, noise = problem.postman.graph, np.random.default_rng(0)
+    graph, noise = problem.postman.graph, np.random.default_rng(seed)
     drives = np.bincount(walk, minlength=len(graph))
     others = (circuits(graph, drives, turn_prices(graph, noise)) for _ in range(_ORDERS_TRIED))
     options = []
@@ -48,17 +53,27 @@ def many_trips(
 
 
 def shortened(
-    itinerary: Itinerary, origin: Stop | None, work: Work, tips: Sequence[Stop], progress: Progress
-) -> Itinerary:
-    """Route each trip's streets afresh, from where it starts to its tip, and keep the better."""
-    graph, parts = tips[0].graph, itinerary.trips()
+    itinerary: Itinerary,
+    origin: Stop | None,
+    work: Work,
+    tips: Sequence[Stop],
+    search: Search,
+    progress: Progress,
+) -> tuple[Itinerary, bool]:
+    """Route each trip's streets afresh, from where it starts to its tip, and keep the better.
+
+    Also tells whether the time limit struck.
+    """
+    graph, parts, timed_out = tips[0].graph, itinerary.trips(), False
+    search = Search(seed=search.seed, time_limit_s=search.time_limit_s)
     for i, trip in enumerate(parts[:-1]):
         tip = next(tip for tip in tips if tip.junction == graph.end[trip.state[-1]])
         streets, kerbs = np.unique(graph.arc[trip.state[trip.collect]] // 2, return_counts=True)
         if (kerbs == work.network.sides[streets]).all():  # else another trip has a kerb of one
             own, day = np.isin(graph.arc // 2, streets), Day(origin, tip, None)
             problem = zone_problem(graph, work, own, day, progress, exact=False)
-            tour = solve_postman(problem.postman, USUAL_SEARCH, progress, budget=_TRIP_BUDGET)
+            tour = solve_postman(problem.postman, search, progress, budget=_TRIP_BUDGET)
+            timed_out |= tour.timed_out
             turns = (
                 graph.matrix[trip.state[:-1], trip.state[1:]].sum() if len(trip.state) > 1 else 0
             )
@@ -66,7 +81,7 @@ def shortened(
                 postman = problem.postman
                 parts[i] = one_trip(problem, straighten(postman.graph, postman.task, tour.walk))
         origin = tip
-    return Itinerary.joined(parts)
+    return Itinerary.joined(parts), timed_out
 
 
 def timed(zone: int, arc: Ints, plan: Itinerary, arcs: Arcs, work: Work, *, loop: bool) -> Route:

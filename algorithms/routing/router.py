@@ -30,7 +30,7 @@ from .waiting import side_by_side
 from .work import Work
 from .zone_problem import ZoneProblem, zone_problem
 
-_ROUGH = Budget(cut_rounds=2, dives=0, dive_steps=0, gap=0.05)
+_ROUGH = Budget(cut_rounds=4, dives=0, dive_steps=0, gap=0.05)
 
 
 class Router:
@@ -121,7 +121,7 @@ class Router:
         A route of much the same streets, given as ``like``, makes the search faster.
         """
         problem = self._problem(self.graph, streets, progress, exact=True)
-        route, tour = self._solve(zone, streets, problem, search, None, like, progress)
+        route, tour = self._solve(zone, streets, problem, search, like, progress, rough=False)
         if route.unload.sum() > 1 or (problem.day and not self.work.cost_is_length):
             return route
         if self.work.cost_is_length:
@@ -138,7 +138,7 @@ class Router:
     ) -> Route:
         """Return a verified route very fast: a few per cent too long, and with no bound."""
         problem = self._problem(self.graph, streets, progress, exact=False)
-        return self._solve(zone, streets, problem, USUAL_SEARCH, _ROUGH, like, progress)[0]
+        return self._solve(zone, streets, problem, USUAL_SEARCH, like, progress, rough=True)[0]
 
     def tour_min(self, streets: Ints, progress: Progress = SILENT) -> float:
         return self.rough_route(0, streets, progress).time_min
@@ -180,9 +180,10 @@ class Router:
         streets: Ints,
         problem: ZoneProblem,
         search: Search,
-        budget: Budget | None,
         like: Route | None,
         progress: Progress,
+        *,
+        rough: bool,
     ) -> tuple[Route, Tour]:
         """Return the best route known, which may be ``like`` itself, and the search's tour."""
         streets, postman = np.unique(streets[self.collectable[streets]]), problem.postman
@@ -195,17 +196,19 @@ class Router:
             postman,
             search,
             progress,
-            budget=budget,
+            budget=_ROUGH if rough else None,
             hints=problem.local(like.hints if like else ()),
             rival=rival,
             model_file=search.model_folder and search.model_folder / f"zone_{zone}.lp",
         )
-        walk = tour.walk if budget is _ROUGH else straighten(postman.graph, postman.task, tour.walk)
+        walk = tour.walk if rough else straighten(postman.graph, postman.task, tour.walk)
+        timed_out = tour.timed_out
         if problem.day and self.trips(streets) > 1:
-            itinerary = many_trips(problem, walk, self.work, self.stops.tips, progress)
-            if budget is not _ROUGH:
-                origin, tips = problem.day.origin, self.stops.tips
-                itinerary = shortened(itinerary, origin, self.work, tips, progress)
+            origin, tips = problem.day.origin, self.stops.tips
+            itinerary = many_trips(problem, walk, self.work, tips, search.seed, progress)
+            if not rough:
+                itinerary, late = shortened(itinerary, origin, self.work, tips, search, progress)
+                timed_out |= late
         else:
             itinerary = one_trip(problem, walk)
         arc = self.graph.arc[itinerary.state]
@@ -214,7 +217,7 @@ class Router:
             route = known
         verify(self.network, route, streets, self._orders(problem.day))
         hints = [problem.junction[junctions] for junctions in tour.hints]
-        return replace(route, zone=zone, timed_out=tour.timed_out, hints=hints), tour
+        return replace(route, zone=zone, timed_out=timed_out, hints=hints), tour
 
     def _orders(self, day: Day | None) -> Orders:
         if day is None:

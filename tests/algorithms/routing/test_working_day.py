@@ -13,6 +13,7 @@ from shapely.geometry import box
 from tests.towns import Town, grid, lonlat
 from wastezones.algorithms.errors import InputError
 from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.routing import itinerary
 from wastezones.algorithms.routing.router import Router
 from wastezones.algorithms.settings import Effort, Rules, Search, UTurns
 
@@ -72,6 +73,23 @@ def test_the_tip_trip_goes_where_it_costs_least():
     assert route.trip.tolist() == [1, 1, 2, 2, 2, 2, 2, 2]
     assert route.load_kg == pytest.approx([100, 100, 0, 100, 200, 200, 200, 200])
     assert route.bound_km is route.gap_pct is None
+
+
+def test_the_time_limit_also_holds_for_each_trip(monkeypatch):
+    searches, solve_postman = [], itinerary.solve_postman
+
+    def late(problem, search, *args, **options):
+        searches.append((search.seed, search.time_limit_s))
+        return replace(solve_postman(problem, search, *args, **options), timed_out=True)
+
+    monkeypatch.setattr(itinerary, "solve_postman", late)
+    town = Town(ROAD)
+    router = Router(
+        town.network, rules=Rules(tips=(town.lonlat("T"),), kg_per_km=100, capacity_kg=11)
+    )
+    route = router.route(1, np.flatnonzero(router.collectable), Search(seed=5, time_limit_s=7))
+    assert searches == [(5, 7)] * 2
+    assert route.timed_out
 
 
 def test_each_trip_is_driven_the_way_round_that_suits_it():
