@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ..network.arcs import Arcs
 from ..network.streets import Network
 from ..settings import DrivingSide
 from .legs import (
@@ -63,7 +64,7 @@ class Guide:
     """Gives directions for routes on one network."""
 
     def __init__(self, network: Network, driving_side: DrivingSide = DrivingSide.RIGHT) -> None:
-        self._network = network
+        self._network, self._arcs = network, Arcs(network)
         self._side = driving_side
         self._ring = roundabout_streets(network)
 
@@ -161,13 +162,7 @@ class Guide:
         return kerbs
 
     def _ways_out(self, junction: int) -> set[tuple[int, bool]]:
-        network = self._network
-        return {
-            (street, forward)
-            for street in network.streets_at[junction]
-            for forward, start, barred in ((True, network.tail, -1), (False, network.head, 1))
-            if start[street] == junction and network.oneway[street] != barred
-        }
+        return {(arc // 2, arc % 2 == 0) for arc in self._arcs.leaving(junction)}
 
     def _has_exit(self, junction: int) -> bool:
         return any(street not in self._ring for street, _ in self._ways_out(junction))
@@ -180,7 +175,7 @@ class Guide:
         return round(float(leaving_deg(self._network, street, forward)) / 45) % 8
 
     def _name(self, street: int) -> str:
-        return self._network.streets[street].name
+        return self._network.name[street]
 
 
 def _by_angle(leftwards: float) -> Turn:

@@ -26,7 +26,7 @@ def split_legs(network: Network, route: Route) -> list[range]:
     streets = route.street.tolist()
     corner = _corners(network, route)
     change = corner | np.append(False, route.collect[1:] != route.collect[:-1])
-    shapes = [network.streets[s].lonlat for s in streets]
+    shapes = [network.lonlats[s] for s in streets]
     plane = Plane(*shapes[0][0])
     ends_xy = plane.to_xy(np.array([(s[0], s[-1]) for s in shapes])).reshape(-1, 2, 2)
 
@@ -85,7 +85,7 @@ def _corners(network: Network, route: Route) -> Bools:
         arriving_deg(network, route.street[:-1], route.forward[:-1]),
         leaving_deg(network, route.street[1:], route.forward[1:]),
     )
-    names = np.array([network.streets[s].name for s in route.street], dtype=object)
+    names = np.array([network.name[s] for s in route.street], dtype=object)
     return np.append(False, (abs(turn) >= STRAIGHT_DEG) | (names[1:] != names[:-1]))
 
 

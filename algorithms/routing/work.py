@@ -87,12 +87,12 @@ class Work:
         return (self.network.sides[street] == 2) & (self.network.oneway[street] == 0)
 
     def _own(self, field: str, default: Floats | float) -> Floats:
-        values = np.array([getattr(street, field) for street in self.network.streets], dtype=float)
+        values = np.array(self.network.columns[field], dtype=float)
         return np.where(np.isfinite(values), values, default)
 
     def _refuse(self, faulty: Bools, message: str) -> None:
         if faulty.any():
             first = int(faulty.argmax())
-            name = f"{self.network.street_id[first]} ({self.network.streets[first].name})"
+            name = f"{self.network.street_id[first]} ({self.network.name[first]})"
             others = tr("Streets with this fault: {count}.").format(count=int(faulty.sum()))
             raise InputError(f"{message.format(street=name.removesuffix(' ()'))} {others}")

@@ -106,6 +106,10 @@ def _moments(xy: Points, work: Floats, cell: Ints, old: Points) -> tuple[Floats,
 
 def _on_streets(centres: Points, places: cKDTree) -> Points:
     taken: dict[int, None] = {}
-    for near in places.query(centres, k=list(range(1, len(centres) + 1)))[1].tolist():
-        taken[next(place for place in near if place not in taken)] = None
+    for centre, place in zip(centres, places.query(centres)[1].tolist()):
+        rank = 1
+        while place in taken:
+            rank += 1
+            place = int(places.query(centre, k=[rank])[1][0])
+        taken[place] = None
     return places.data[list(taken)]
