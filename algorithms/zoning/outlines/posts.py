@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay, cKDTree
 from shapely.geometry import LineString, Point, Polygon
 from shapely.ops import linemerge, unary_union
 
-from ...arrays import Bools, Ints, Points
+from ...arrays import Bools, Ints, Points, ranges
 from ...network.streets import Network, components
 from ...progress import Progress
 from .shapes import parts, spaced
@@ -21,7 +21,7 @@ _CROWDED_M = 35.0  # nearer than this to another zone, only a midpoint keeps its
 _RING_M = 110.0  # from the outermost streets to the posts around the town
 _BAY_M = 450.0  # a bay with a narrower mouth is part of the town
 _NUDGE_M = 0.04
-_LINK_SHARE = 0.2  # of a street's length, from the junction
+_LINK_SPACING_M = 10.0  # close enough to pass between the posts of the streets on either side
 
 
 @dataclass(frozen=True)
@@ -86,15 +86,8 @@ def _along_streets(network: Network, streets: Ints, zoning: Ints) -> Posts:
     """Return a post for each zone at each of its junctions, and more along the long streets."""
     ends = np.concatenate([network.tail[streets], network.head[streets]])
     junction, zone = np.unique([ends, np.tile(zoning[streets], 2)], axis=1)
-
-    extra = np.ceil(network.length_m[streets] / 2 / _SPACING_M).astype(int) - 1  # in each half
-    owner = np.repeat(streets, extra)
-    rank = 1 + np.arange(len(owner)) - np.repeat(np.cumsum(extra) - extra, extra)
-    length_m = network.length_m[owner]
-    from_end_m = length_m / 2 * rank / np.repeat(extra + 1, extra)
-    both = np.tile(owner, 2)
-    between = network.points_along(both, np.concatenate([from_end_m, length_m - from_end_m]))
-    return _join(Posts(network.junction_xy[junction], zone), Posts(between, zoning[both]))
+    between = _along_halves(network, np.arange(len(ends)), streets, zoning, _SPACING_M)
+    return _join(Posts(network.junction_xy[junction], zone), between)
 
 
 def _crowded(posts: Posts) -> Bools:
@@ -114,7 +107,7 @@ def _patches(posts: Posts) -> Ints:
 
 
 def _links(network: Network, streets: Ints, zoning: Ints, patch: Ints) -> Posts:
-    """Return posts that join a zone's patches through a junction where their streets meet."""
+    """Return posts that join a zone's patches, along streets to a junction where they meet."""
     ends = np.concatenate([network.tail[streets], network.head[streets]])
     street, patch = np.tile(streets, 2), np.tile(patch, 2)
     order = np.lexsort((zoning[street], ends))
@@ -125,10 +118,20 @@ def _links(network: Network, streets: Ints, zoning: Ints, patch: Ints) -> Posts:
     once = np.unique(np.sort([patch[a], patch[b]], axis=0), axis=1, return_index=True)[1]
     once = once[np.unique(ends[a[once]], return_index=True)[1]]
     a, both = a[once], np.concatenate([a[once], b[once]])
-    share = np.where(both < len(streets), _LINK_SHARE, 1 - _LINK_SHARE)
-    beside = network.points_along(street[both], share * network.length_m[street[both]])
-    at_junctions = Posts(network.junction_xy[ends[a]], zoning[street[a]])
-    return _join(at_junctions, Posts(beside, zoning[street[both]]))
+    beside = _along_halves(network, both, streets, zoning, _LINK_SPACING_M)
+    return _join(Posts(network.junction_xy[ends[a]], zoning[street[a]]), beside)
+
+
+def _along_halves(
+    network: Network, halves: Ints, streets: Ints, zoning: Ints, spacing_m: float
+) -> Posts:
+    """Return posts between ends and midpoints. Halves count all the tails, then the heads."""
+    street = streets[halves % len(streets)]
+    extra = np.ceil(network.length_m[street] / 2 / spacing_m).astype(int) - 1
+    share = ranges(1, extra) / np.repeat(2 * (extra + 1), extra)
+    share = np.where(np.repeat(halves < len(streets), extra), share, 1 - share)
+    street = np.repeat(street, extra)
+    return Posts(network.points_along(street, share * network.length_m[street]), zoning[street])
 
 
 def _edges(mesh: Delaunay) -> tuple[Ints, Ints]:

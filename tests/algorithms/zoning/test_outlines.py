@@ -94,6 +94,12 @@ def test_a_tunnel_under_another_zone_keeps_its_midpoint():
     sound_outlines(streets, [1] * (len(streets) - 1) + [2])
 
 
+def test_a_viaduct_over_another_zone_is_one_strip():
+    viaduct = [street((x, 370), (x + 250, 370)) for x in range(-600, 500, 250)]
+    shapes = sound_outlines([*grid(8, 8), *viaduct], [1] * len(grid(8, 8)) + [2] * len(viaduct))
+    assert [len(shape.geoms) for shape in shapes.values()] == [1, 1]
+
+
 def test_streets_of_three_zones_that_cross_at_their_midpoints():
     streets = [street((-x, -y), (x, y)) for x, y in ((50, 0), (0, 50), (40, 40))]
     sound_outlines(streets, [1, 2, 3], tolerance_m=0.05)
