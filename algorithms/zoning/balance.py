@@ -11,6 +11,7 @@ from ..routing.router import Router, warn_of_time_limit
 from ..settings import USUAL_BALANCING, USUAL_SEARCH, Balancing, Effort, Measure, Search
 from ..text import tr
 from .balancing.balancer import Balancer
+from .balancing.fingers import explain_fingers
 from .balancing.obstacles import explain_imbalance
 from .balancing.totals import totals_of
 
@@ -95,6 +96,7 @@ def even_out(
             router.routes(plan.zoning, search, progress.muted())
     else:
         warn_of_time_limit(plan.routes, progress)
+    explain_fingers(balancer.fabric, plan.zoning, progress)
     totals = totals_of(router, plan.routes, measure)
     if spread_pct(totals) > max(_WORTH_EXPLAINING_PCT, 1.5 * aim_pct):
         fabric, weight = balancer.fabric, balancer.weight

@@ -16,7 +16,7 @@ from ..network.streets import Network
 from ..routing.router import Router
 
 _BLOCKS_PER_END = 0.6  # half a block at best: the junction that mends one is not always the next
-_FARTHEST_TURNAROUND = 100  # states searched
+_FARTHEST = 200  # states searched for a way round
 
 
 def repeats(surplus: Ints | int, two_ways: Ints | int) -> Ints:
@@ -31,7 +31,7 @@ class Estimator:
         self.router = router
         network = router.network
         usable = np.unique(router.graph.arc // 2)
-        self.spur = spur = _spurs(network, usable)
+        self.spur = spur = spurs(network, usable)
         there_and_back = (network.oneway == 0) & (spur | (network.sides == 2))
         self.outward: Ints = network.oneway * network.sides  # by street: its surplus at its tail
         self.two_way: Ints = ((network.oneway == 0) & ~there_and_back).astype(int)
@@ -44,7 +44,7 @@ class Estimator:
         block_min = np.bincount(ends, np.tile(router.pass_min[usable], 2), len(count)) / count
         usual_min = np.median(router.pass_min[usable])
         self.repeat_min: Floats = _BLOCKS_PER_END * (block_min + usual_min) / 2  # by junction
-        self._turnarounds: dict[int, float] = {}
+        self._searched: dict[tuple[int, int], float] = {}
         self._state_of = np.full(2 * len(network), -1)  # by arc
         self._state_of[router.graph.arc[::-1]] = np.arange(len(router.graph))[::-1]
 
@@ -64,17 +64,24 @@ class Estimator:
 
     def turnaround_min(self, arc: int) -> float:
         """Return the time from the end of an arc round into its reverse: 0 for a lawful U-turn."""
-        if arc not in self._turnarounds:
-            self._turnarounds[arc] = self._search_turnaround(arc)
-        return self._turnarounds[arc]
+        return self._between_min(arc, arc ^ 1)
 
-    def _search_turnaround(self, arc: int) -> float:
+    def way_back_min(self, arc: int) -> float:
+        """Return the time from the end of an arc round to its start."""
+        return self._between_min(arc, arc)
+
+    def _between_min(self, arc: int, goal: int) -> float:
+        if (arc, goal) not in self._searched:
+            self._searched[arc, goal] = self._search(arc, goal)
+        return self._searched[arc, goal]
+
+    def _search(self, arc: int, goal: int) -> float:
         graph = self.router.graph
         matrix, state = graph.matrix, self._state_of[arc]
         heap, seen, cost = [(0.0, int(state))], set[int](), 0.0
-        while heap and state >= 0 and len(seen) < _FARTHEST_TURNAROUND:
+        while heap and state >= 0 and len(seen) < _FARTHEST:
             cost, state = heapq.heappop(heap)
-            if graph.arc[state] == arc ^ 1:
+            if seen and graph.arc[state] == goal:
                 cost -= graph.cost[state]
                 break
             if state not in seen:
@@ -87,7 +94,7 @@ class Estimator:
         return float(cost) / self.router.work.metres_per_min
 
 
-def _spurs(network: Network, usable: Ints) -> Bools:
+def spurs(network: Network, usable: Ints) -> Bools:
     """Mark the streets of dead ends, however they branch, which must be driven both ways."""
     left = np.zeros(len(network), dtype=bool)
     left[usable] = True

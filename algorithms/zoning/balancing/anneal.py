@@ -2,7 +2,8 @@
 
 It lowers, in blocks of passing,
 
-    prices at junctions + pull * (distance to the zone's centre / its radius)²
+    prices at junctions + roughness * (the nearness of streets in different zones)
+        + pull * (distance to the zone's centre / its radius)²
         + stiffness * (a zone's excess over the mean)² + a price for each street moved from home.
 
 A pressure on each zone builds up while it stays above or below the mean (an augmented
@@ -21,10 +22,9 @@ from ..estimate import Estimator
 from .drives import Drives
 from .fabric import Fabric
 from .partition import Partition
-from .prices import Prices
+from .prices import PULL, ROUGHNESS, Prices
 from .trades import keeps_whole, propose
 
-_PULL = 0.033
 _SETBACK = 3.0  # a run may end this much less level than it began, as levelling follows
 _COLD = 0.85  # of a run
 _RECENTRE = 40  # sweeps
@@ -34,11 +34,14 @@ _RECENTRE = 40  # sweeps
 class Schedule:
     """One run. Each pair goes geometrically from its first value to its second."""
 
-    sweeps: int  # over every junction on a border
     heat: tuple[float, float]  # blocks
     stiffness: tuple[float, float]  # blocks per (usual street)²
+    sweeps: int = 1000  # over every junction on a border
     pressure_rate: float = 0.01  # per sweep; faster, and whole branches swing to and fro
     caution: float = 1.0  # see Prices
+    # Whether changes in passing count towards a zone's total. Real routes undo needless passing,
+    # so a run that starts from them and counted it would level the zones on paper only.
+    counts_passing: bool = False
     moving_price: float = 0.0  # blocks for each street that ends away from home
     slack: float = 0.0  # if set, the run is a levelling: it brings zones this near the mean
 
@@ -57,18 +60,21 @@ class Annealer:
         home: Ints,
         fixed: Bools,
         rng: np.random.Generator,
+        progress: Progress,
     ) -> None:
         network, count = fabric.router.network, len(fabric)
         passes = len(drives.street) - count
         self.schedule, self._rng = schedule, rng
         self.partition = Partition(
-            fabric, drives, Prices(fabric, estimator, drives, schedule.caution)
+            fabric, drives, Prices(fabric, estimator, drives, schedule.caution), progress
         )
         self._home, self._fixed = home.tolist() + [-1] * passes, fixed.tolist() + [False] * passes
-        own = drives.minutes if weight is None else np.pad(weight, (0, passes))
+        passing = schedule.counts_passing and weight is None
+        own = drives.minutes[:count] if weight is None else weight
+        own = np.append(own, passing * drives.minutes[count:])
         self._unit = float(own[:count].mean())  # a usual street
         self._weight: list[float] = (own / self._unit).tolist()
-        self._passing = (weight is None) / self._unit
+        self._passing = passing / self._unit
         xy = network.midpoint_xy[drives.street] / np.median(network.length_m[fabric.streets])
         self._xy, self._size = xy[:count], drives.minutes[:count] / drives.minutes[:count].mean()
         pulled = np.pad(self._size, (0, passes))
@@ -117,7 +123,7 @@ class Annealer:
         mass = np.bincount(zone, size)
         centre = np.column_stack([np.bincount(zone, size * axis) / mass for axis in self._xy.T])
         squares = np.bincount(zone, size * ((self._xy - centre[zone]) ** 2).sum(axis=1)) / mass
-        self._centres = np.column_stack([centre, _PULL * np.sqrt(mass) / (squares + 1)]).tolist()
+        self._centres = np.column_stack([centre, PULL * np.sqrt(mass) / (squares + 1)]).tolist()
 
     def _sweep(self, knots: list[int], excess: list[float], heat: float, stiffness: float) -> None:
         partition, moving_price = self.partition, self.schedule.moving_price
@@ -150,6 +156,7 @@ class Annealer:
             else:
                 # Passes follow their streets. Alone, they would level zones on paper only.
                 if drives[0] < partition.street_count:
+                    price += ROUGHNESS * partition.roughening(drives, a, b)
                     price += stiffness * a_gains * (a_gains + 2 * excess[a])
                     price += stiffness * b_gains * (b_gains + 2 * excess[b])
                 elif self.schedule.slack:

@@ -18,9 +18,13 @@ from ..estimate import Estimator
 from .anneal import Annealer, Schedule
 from .drives import Drives
 from .fabric import Fabric
+from .layout import lay_out
 from .totals import street_weights, totals_of
 
-_LEVELLING = Schedule(1500, (0.15, 0.3), (0.2, 2.0), 0.03, caution=1.6, moving_price=0.3)
+_SHAPING = Schedule(heat=(2.5, 0.2), stiffness=(0.003, 0.1), counts_passing=True)
+_SETTLING = Schedule(heat=(0.7, 0.12), stiffness=(0.02, 0.3), pressure_rate=0.004, caution=1.6)
+_LEVELLING = Schedule(heat=(0.5, 0.5), stiffness=(0.2, 3.0), caution=1.6, moving_price=0.4)
+_SWEEPS_A_DRAWING = 250  # of shaping, for each drawing of clumps before it
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
@@ -65,14 +69,27 @@ class Balancer:
         return totals_of(self.router, self.routes, self.balancing.measure)
 
     def shape(self, sweeps: int, progress: Progress) -> None:
-        """Let the borders move freely, sharing out the passing that one truck would do."""
-        flow = passing_floor(self.router, _FLOW_ROUNDS, progress.part(0, 0.1)).drives
-        drives = Drives.of_flow(self.fabric, self._estimator, self.zone, flow)
-        annealer = self._annealer(drives, Schedule(sweeps, (0.7, 0.07), (0.003, 0.15)), self.fixed)
-        totals = annealer.estimates()
-        if self._timed:
-            totals += [self.router.errands_min(s) for s in self.router.zones(self.zoning).values()]
-        self.zone, self._pressure = annealer.run(totals, self._pressure, progress.part(0.1, 1))
+        """Lay out the zones and draw their borders, sharing out the passing of one truck."""
+        fabric, estimator = self.fabric, self._estimator
+        flow = passing_floor(self.router, _FLOW_ROUNDS, progress.part(0, 0.05)).drives
+        weight = self.weight[fabric.streets]
+        if self._timed:  # each street is a zone here, so that it is weighed with its passes
+            alone = Drives.of_flow(fabric, estimator, np.arange(len(fabric)), flow)
+            weight = np.bincount(alone.zone, alone.minutes)
+        self.zone = lay_out(
+            fabric,
+            self.zone,
+            self.fixed,
+            weight,
+            self._errands(),
+            drawings=2 + sweeps // _SWEEPS_A_DRAWING,
+            rng=self._rng,
+            progress=progress.part(0.05, 0.2),
+        )
+        drives = Drives.of_flow(fabric, estimator, self.zone, flow)
+        annealer = self._annealer(drives, replace(_SHAPING, sweeps=sweeps), self.fixed, progress)
+        totals = annealer.estimates() + self._errands()
+        self.zone, self._pressure = annealer.run(totals, self._pressure, progress.part(0.2, 1))
 
     def settle(self, rounds: int, sweeps: int, goal_pct: float, progress: Progress) -> None:
         """Let the borders move on, sharing out the passing of real routes."""
@@ -82,9 +99,12 @@ class Balancer:
             unsettled = self._totals.std() > _UNSETTLED * self._totals.mean()
             if spread_pct(self._totals) < goal_pct or (done >= rounds and not unsettled):
                 return
-            softest = 0.003 if unsettled else 0.02  # a strong force would push out fingers
-            schedule = Schedule(sweeps, (0.5, 0.07), (softest, 0.3), caution=1.6)
-            annealer = self._annealer(self._driven(), schedule, self.fixed)
+            # Far from level, a strong force would push out fingers.
+            softest = (_SHAPING if unsettled else _SETTLING).stiffness[0]
+            schedule = replace(
+                _SETTLING, sweeps=sweeps, stiffness=(softest, _SETTLING.stiffness[1])
+            )
+            annealer = self._annealer(self._driven(), schedule, self.fixed, progress)
             self.zone, self._pressure = annealer.run(
                 self._totals, self._pressure, part.part(0.5, 1)
             )
@@ -100,9 +120,8 @@ class Balancer:
                 break
             zone, routes, totals = self.zone, self.routes, self._totals
             schedule = replace(_LEVELLING, slack=aim_pct / 200 * totals.mean())
-            annealer = self._annealer(
-                self._driven(), schedule, self.fixed | (shunned_until >= done)
-            )
+            fixed = self.fixed | (shunned_until >= done)
+            annealer = self._annealer(self._driven(), schedule, fixed, progress)
             self.zone = annealer.run(totals, self._pressure, progress.muted())[0]
             self.solve(search, _share(progress, done))
 
@@ -141,10 +160,17 @@ class Balancer:
         )
         return (after >= before)[group]
 
+    def _errands(self) -> Floats:
+        """Return what the depot and the tip add to each zone's total."""
+        zones = self.router.zones(self.zoning).values()
+        return np.array([self.router.errands_min(own) if self._timed else 0.0 for own in zones])
+
     def _driven(self) -> Drives:
         return Drives.of_routes(self.fabric, self._estimator, self.zone, self.routes)
 
-    def _annealer(self, drives: Drives, schedule: Schedule, fixed: Bools) -> Annealer:
+    def _annealer(
+        self, drives: Drives, schedule: Schedule, fixed: Bools, progress: Progress
+    ) -> Annealer:
         few = self.balancing.few_changes
         return Annealer(
             self.fabric,
@@ -155,6 +181,7 @@ class Balancer:
             home=self._home if few else self.zone,
             fixed=fixed,
             rng=self._rng,
+            progress=progress,
         )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
@@ -10,6 +12,7 @@ from ...arrays import Bools, Ints
 from ...network.manners import straight_on
 from ...network.streets import components
 from ...routing.router import Router
+from .nearness import SparseRows, nearness
 
 
 class Fabric:
@@ -34,12 +37,19 @@ class Fabric:
     def __len__(self) -> int:
         return len(self.streets)
 
+    @cached_property
+    def near(self) -> SparseRows:
+        return SparseRows(nearness(self.router.network, self.streets))
+
+    def ends_in_zones(self, zone: Ints) -> Ints:
+        """Number the streets' ends as knots are, but with knots of its own for each zone."""
+        ends = self.knot.astype(np.int64) + self.knot_count * zone[:, None]
+        return np.unique(ends, return_inverse=True)[1].reshape(-1, 2)
+
     def pieces(self, zone: Ints) -> Ints:
         """Number the connected pieces of the zones."""
-        ends = self.knot.astype(np.int64) + self.knot_count * zone[:, None]
-        names, local = np.unique(ends, return_inverse=True)
-        tail, head = local.reshape(-1, 2).T
-        return components(len(names), tail, head)[tail]
+        ends = self.ends_in_zones(zone)
+        return components(ends.max() + 1, *ends.T)[ends[:, 0]]
 
     def made_whole(self, zone: Ints, fixed: Bools) -> Ints:
         """Give stray pieces, and streets in zone 0, to the zones beside them.

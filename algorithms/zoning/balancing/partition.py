@@ -6,15 +6,19 @@ from collections import defaultdict
 
 import numpy as np
 
+from ...progress import Progress
 from .drives import Drives
 from .fabric import Fabric
 from .prices import Knot, Prices
+
+_BETWEEN_CHECKS = 50_000  # ends, between two chances to cancel
 
 
 class Partition:
     """Each drive's zone, and what each zone holds at each knot."""
 
-    def __init__(self, fabric: Fabric, drives: Drives, prices: Prices) -> None:
+    def __init__(self, fabric: Fabric, drives: Drives, prices: Prices, progress: Progress) -> None:
+        progress.check()
         network = fabric.router.network
         self.street_count = len(fabric)  # the drives after these are passes
         self.zone: list[int] = drives.zone.tolist()
@@ -26,6 +30,8 @@ class Partition:
         self.touches: list[dict[int, int]] = [{} for _ in self.zone]  # by drive. knot: its bits
         self.links: list[list[tuple[int, int]]] = [[] for _ in names]  # streets, and where to
         for end, knot in enumerate(self.knot):
+            if end % _BETWEEN_CHECKS == 0:
+                progress.check()
             drive, bit = end // 2, 1 << len(self.knots[knot].ends)
             self.knots[knot].ends.append(end)
             self.held[knot][self.zone[drive]] = self.held[knot].get(self.zone[drive], 0) | bit
@@ -34,6 +40,11 @@ class Partition:
                 self.links[knot].append((drive, self.knot[end ^ 1]))
         self.border = {knot for knot, held in enumerate(self.held) if len(held) > 1}
         self.forks: set[int] = set()  # knots where a trade was lately seen to take a branch along
+
+        progress.check()
+        self._near = fabric.near
+        # By street, for those that were ever near a trade. zone: its streets' nearness
+        self._around: dict[int, dict[int, float]] = {}
 
         runs, passes = defaultdict(list), defaultdict(list)
         for street, run in enumerate(fabric.run.tolist()):
@@ -65,11 +76,36 @@ class Partition:
             b_min += s_min - r_min
         return price, a_min, b_min
 
+    def roughening(self, drives: list[int], a: int, b: int) -> float:
+        """Return the nearness across borders that ``trade`` would add.
+
+        The streets come first among the drives, and go from a to b.
+        """
+        added, before = 0.0, list[int]()
+        for street in drives:
+            if street >= self.street_count:
+                break
+            around, near = self._around.get(street), self._near[street]
+            if around is None:
+                around = self._around[street] = defaultdict(float)
+                for other, nearness in near.items():
+                    around[self.zone[other]] += nearness
+            added += around[a] - around[b]
+            for other in before:
+                added -= 2 * near.get(other, 0.0)
+            before.append(street)
+        return added
+
     def trade(self, drives: list[int], a: int, b: int) -> None:
         """Move each of these drives from whichever of the two zones has it to the other."""
         for drive in drives:
             source = self.zone[drive]
             target = self.zone[drive] = a + b - source
+            if drive < self.street_count:
+                for other, nearness in self._near[drive].items():
+                    if around := self._around.get(other):
+                        around[source] -= nearness
+                        around[target] += nearness
             for knot, bits in self.touches[drive].items():
                 held = self.held[knot]
                 held[target] = held.get(target, 0) | bits

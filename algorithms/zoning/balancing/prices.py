@@ -15,9 +15,12 @@ from ..estimate import Estimator, repeats
 from .drives import Drives
 from .fabric import Fabric
 
-_MENDING = 1.6  # a drive left unmatched at a border has further to go than one inside a zone
-_SHARING = 0.35  # for each zone at a border: keeps borders short, so on rivers and railways
+PULL = 0.02  # towards a zone's centre: keeps it round
+ROUGHNESS = 2.5  # for the nearness of streets in different zones: against teeth and fingers
+SHARING = 0.35  # for each zone at a junction on a border
 _ON_AN_AVENUE = 0.6  # the share of that price where the border follows an avenue
+_MENDING = 1.6  # a drive left unmatched at a border has further to go than one inside a zone
+_WAY_BACK = 0.3  # nor less than this share of the way back round, which is long on an expressway
 _BREAK = 0.12  # where a street changes zone as it runs straight on: against chequered borders
 _CROSSING = 1.0  # where two zones cross each other in an X: against fingers
 _AVENUES = frozenset({"trunk", "primary", "secondary"})
@@ -36,6 +39,7 @@ class Prices:
         self._repeat_min = (_MENDING * estimator.repeat_min[junction]).tolist()  # all these: by end
         self._outward = np.column_stack([drives.outward, -drives.outward]).ravel().tolist()
         self._two_way = np.repeat(drives.two_way, 2).tolist()
+        self._arc = np.repeat(2 * drives.street + (drives.outward < 0), 2).tolist()  # as driven
         self._estimator = estimator
         # The arc that arrives at each end along its street, where that is two-way.
         arriving = np.column_stack([2 * drives.street + 1, 2 * drives.street])
@@ -43,19 +47,22 @@ class Prices:
             np.where(network.oneway[drives.street, None] == 0, arriving, -1).ravel().tolist()
         )
         self._heading = network.outward_rad[own].ravel().tolist()
-        self._avenue = [network.streets[s].category in _AVENUES for s in own for _ in range(2)]
+        self._avenue = [network.category[s] in _AVENUES for s in own for _ in range(2)]
 
     def of(self, ends: list[int], bits: int) -> tuple[float, float]:
         """Return the price of holding the ends whose bits are set, and its minutes of passing."""
         held = {end for i, end in enumerate(ends) if bits >> i & 1}
         surplus, two_ways = (sum(of[end] for end in held) for of in (self._outward, self._two_way))
-        minutes = float(repeats(surplus, two_ways)) * self._repeat_min[ends[0]]
-        minutes += self._turning_min(held)
+        each_min = self._repeat_min[ends[0]]
+        if abs(surplus) > two_ways:
+            arcs = [self._arc[end] for end in held if self._outward[end] * surplus > 0]
+            each_min = max(each_min, _WAY_BACK * min(map(self._estimator.way_back_min, arcs)))
+        minutes = float(repeats(surplus, two_ways)) * each_min + self._turning_min(held)
         price = minutes / self._block_min
         streets = [end for end in ends if end < len(self._heading)]
         if 0 < len(held.intersection(streets)) < len(streets):
             whole_avenue = len({end in held for end in streets if self._avenue[end]}) == 1
-            price += _SHARING * (_ON_AN_AVENUE if whole_avenue else 1)
+            price += SHARING * (_ON_AN_AVENUE if whole_avenue else 1)
             for a, b in combinations(streets, 2):
                 straight = cos(self._heading[a] - self._heading[b]) < -cos(STRAIGHT_RAD)
                 price += _BREAK * (straight and (a in held) != (b in held))

@@ -1,0 +1,81 @@
+"""How near streets lie to each other on the map, whether or not they meet.
+
+Summed over the pairs of streets in different zones, nearness measures borders as the eye does.
+A tooth adds much, and so does a finger along a road that meets no street around it. A border in
+a gap between streets, such as a river or a railway, adds little.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Ints, ranges
+from ...network.streets import Network
+
+_REACH = 2.3  # mean streets
+_MOST_PIECES = 40  # counted near any one
+_NEGLIGIBLE = 0.008
+_OVERPASS = 0.8  # for a street over or under another: in two zones, one has reached into the other
+
+
+def nearness(network: Network, streets: Ints) -> csr_matrix:
+    """Return a symmetric matrix over these streets, with nothing on its diagonal.
+
+    Streets are cut into pieces no longer than the mean street. Two pieces weigh
+    m₁ m₂ (1 − distance / reach) / √(ρ₁ ρ₂), where m is a piece's length and ρ the density around
+    it. So a street's row adds up to a little under its length in mean streets, in a dense centre
+    as in a suburb.
+    """
+    length_m = network.length_m[streets]
+    count = np.ceil(length_m / length_m.mean()).astype(int)
+    owner, piece_m = np.repeat(np.arange(len(streets)), count), np.repeat(length_m / count, count)
+    start, middle, end = (
+        network.points_along(streets[owner], (ranges(0, count) + share) * piece_m)
+        for share in (0, 0.5, 1)
+    )
+    mass, reach_m = piece_m / length_m.mean(), _REACH * length_m.mean()
+
+    apart_m, nearest = cKDTree(middle).query(middle, _MOST_PIECES, distance_upper_bound=reach_m)
+    near = apart_m < reach_m
+    a, b, apart_m = np.nonzero(near)[0], nearest[near], apart_m[near]
+    closeness = 1 - apart_m / reach_m
+    share = mass / np.sqrt(np.bincount(a, closeness * mass[b]))
+    weight = closeness * share[a] * share[b] * (owner[a] != owner[b])
+
+    close = np.flatnonzero(2 * apart_m < piece_m[a] + piece_m[b])
+    over = close[_cross(start @ [1, 1j], end @ [1, 1j], a[close], b[close])]
+    junctions = np.column_stack([network.tail, network.head])[streets[owner]]
+    meet = (junctions[a[over], :, None] == junctions[b[over], None, :]).any(axis=(1, 2))
+    weight[over[~meet]] += _OVERPASS
+
+    pairs = csr_matrix((weight / 2, (owner[a], owner[b])), shape=(len(streets), len(streets)))
+    pairs = pairs + pairs.T
+    pairs.data[pairs.data < _NEGLIGIBLE] = 0
+    pairs.eliminate_zeros()
+    return pairs
+
+
+def _cross(start: np.ndarray, end: np.ndarray, a: Ints, b: Ints) -> Bools:
+    """Tell which pairs of straight lines cross. Their ends are complex numbers."""
+
+    def parts(line: Ints, other: Ints) -> Bools:
+        along = (end[line] - start[line]).conj()
+        left, right = (((ends[other] - start[line]) * along).imag for ends in (start, end))
+        return left * right < 0
+
+    return parts(a, b) & parts(b, a)
+
+
+class SparseRows(dict[int, dict[int, float]]):
+    """A sparse matrix as plain dicts, which are faster to read, made when first asked for."""
+
+    def __init__(self, matrix: csr_matrix) -> None:
+        super().__init__()
+        self.matrix = matrix
+
+    def __missing__(self, row: int) -> dict[int, float]:
+        cells = slice(*self.matrix.indptr[row : row + 2])
+        self[row] = dict(zip(self.matrix.indices[cells].tolist(), self.matrix.data[cells].tolist()))
+        return self[row]

@@ -1,0 +1,47 @@
+"""Two equal grids face each other over a river with two bridges. The zones start across it."""
+
+import numpy as np
+import pytest
+
+from tests.towns import street
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.progress import SILENT
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.zoning.balancing.fabric import Fabric
+from wastezones.algorithms.zoning.balancing.layout import lay_out
+
+YS = range(-700, 701, 100)
+BANKS = [range(150, 751, 100), range(-750, -149, 100)]
+NETWORK = Network(
+    [street((x, y), (x + 100, y)) for xs in BANKS for x in xs[:-1] for y in YS]
+    + [street((x, y), (x, y + 100)) for xs in BANKS for x in xs for y in YS[:-1]]
+    + [street((-150, y), (150, y)) for y in (-300, 300)]
+)
+X, Y = NETWORK.midpoint_xy.T
+ACROSS = (Y > 10).astype(int)
+FABRIC = Fabric(Router(NETWORK), ACROSS + 1)
+
+
+def laid_out(seed=0, fixed=ACROSS < 0, extra=(0, 0)):
+    rng, extra = np.random.default_rng(seed), np.array(extra)
+    zone = lay_out(
+        FABRIC, ACROSS, fixed, NETWORK.length_m, extra, drawings=18, rng=rng, progress=SILENT
+    )
+    assert FABRIC.pieces(zone).max() == 1
+    return zone
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_border_finds_the_river(seed):
+    zone = laid_out(seed)
+    assert abs(zone[X > 100].mean() - zone[X < -100].mean()) > 0.9
+
+
+def test_locked_streets_stay():
+    fixed = abs(Y) > 650
+    assert (laid_out(fixed=fixed) == ACROSS)[fixed].all()
+
+
+def test_a_zone_with_other_work_gets_fewer_streets():
+    first_m, second_m = np.bincount(laid_out(extra=(10_000, 0)), NETWORK.length_m)
+    assert second_m - first_m == pytest.approx(10_000, abs=2000)

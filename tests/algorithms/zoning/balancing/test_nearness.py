@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from tests.towns import grid, street
+from wastezones.algorithms.network.streets import Network
+from wastezones.algorithms.progress import SILENT
+from wastezones.algorithms.routing.router import Router
+from wastezones.algorithms.zoning.balancing.drives import Drives
+from wastezones.algorithms.zoning.balancing.fabric import Fabric
+from wastezones.algorithms.zoning.balancing.nearness import nearness
+from wastezones.algorithms.zoning.balancing.partition import Partition
+from wastezones.algorithms.zoning.balancing.prices import Prices
+from wastezones.algorithms.zoning.estimate import Estimator
+
+NETWORK = Network(grid(12, 12))
+X, Y = NETWORK.midpoint_xy.T
+
+
+def across(network, zone):
+    near = nearness(network, np.arange(len(network))).tocoo()
+    return near.data[zone[near.row] != zone[near.col]].sum() / 2
+
+
+def test_two_parallel_streets_worked_out_by_hand():
+    """One mean street apart, of a reach of 2.3: closeness c = 1.3 / 2.3, and c / (1 + c)."""
+    network = Network([street((0, 0), (100, 0)), street((0, 100), (100, 100))])
+    assert across(network, np.array([1, 2])) == pytest.approx(1.3 / 3.6, abs=0.01)
+
+
+def test_teeth_cost_more_than_a_straight_border():
+    toothed = np.where(Y // 200 % 2, 150, -150) < X
+    assert across(NETWORK, toothed) > 1.5 * across(NETWORK, X > 0)
+
+
+def test_a_border_in_a_wide_gap_is_free():
+    network = Network([street((0, y), (100, y)) for y in (0, 100, 400, 500)])
+    assert across(network, np.array([1, 1, 2, 2])) == 0 < across(network, np.array([1, 2, 2, 2]))
+
+
+def test_an_overpass_costs_more_than_a_street_that_stops_short():
+    road, zone = street((-50, 0), (50, 0)), np.array([1, 2])
+    over, short = (across(Network([road, street((0, y), (0, y + 100))]), zone) for y in (-5, 5))
+    assert over > short + 0.7
+
+
+def test_trades_keep_count_of_the_nearness_across_borders():
+    router, zone, rng = Router(NETWORK), (X > 0).astype(int), np.random.default_rng(0)
+    fabric, estimator = Fabric(router, zone + 1), Estimator(router)
+    drives = Drives.of_flow(fabric, estimator, zone, np.zeros(2 * len(NETWORK)))
+    partition = Partition(fabric, drives, Prices(fabric, estimator, drives, 1.0), SILENT)
+    counted = across(NETWORK, zone)
+    for junction in rng.integers(NETWORK.junction_count, size=200):
+        a = partition.zone[NETWORK.streets_at[junction][0]]
+        streets = [s for s in NETWORK.streets_at[junction] if partition.zone[s] == a]
+        counted += partition.roughening(streets, a, 1 - a)
+        partition.trade(streets, a, 1 - a)
+    assert counted == pytest.approx(across(NETWORK, np.array(partition.zone)))
