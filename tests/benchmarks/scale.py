@@ -74,7 +74,7 @@ def stage_seconds(size):
     stage("checkstreets", streets)
     stage("findcircuits", streets)
     knodes = stage("placeknodes", streets, ZONE_COUNT=2 * size)["OUTPUT"]
-    grown = stage("growzones", streets, KNODES=knodes, CHARTS=None)["OUTPUT"]
+    grown = stage("growzones", streets, KNODES=knodes, CHARTS="TEMPORARY_OUTPUT")["OUTPUT"]
     balanced = stage("balancezones", grown, EFFORT=int(Effort.QUICK))["OUTPUT"]
     stage("assignstreets", streets, POLYGONS=stage("outlinezones", balanced)["OUTPUT"])
     steps = stage("solveroutes", balanced, MODEL_FOLDER="TEMPORARY_OUTPUT")["STEPS"]
