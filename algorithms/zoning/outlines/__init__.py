@@ -34,7 +34,7 @@ def outline_zones(
     if not (zoning > 0).any():
         return {}
     posts = set_posts(network, zoning, progress.part(0, 0.4))
-    borders = trace_borders(posts)
+    borders = trace_borders(posts, progress)
     lines = []
     zone_on_left = {}  # of each directed segment
     for done, border in enumerate(borders):

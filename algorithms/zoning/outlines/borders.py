@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Points
+from ...progress import Progress
 from .posts import OUTSIDE, Posts, triangulate
 
 
@@ -23,9 +24,9 @@ class Border:
     right_xy: Points
 
 
-def trace_borders(posts: Posts) -> list[Border]:
+def trace_borders(posts: Posts, progress: Progress) -> list[Border]:
     """Return the borders that run between two meetings of three zones, and those that are rings."""
-    mesh = triangulate(posts.xy)
+    mesh = triangulate(posts.xy, progress)
     zone = np.append(posts.zone, [OUTSIDE] * 4)
     # Corners run anticlockwise, so these are the posts on each hand when leaving by an edge.
     left, right = mesh.simplices[:, [2, 0, 1]], mesh.simplices[:, [1, 2, 0]]

@@ -12,6 +12,7 @@ from shapely.ops import linemerge, unary_union
 from ...arrays import Bools, Ints, Points, ranges
 from ...network.streets import Network, components
 from ...progress import Progress
+from ...routing.waiting import abandonable
 from .shapes import parts, spaced
 
 OUTSIDE = 0  # the zone of the posts around the town
@@ -38,12 +39,12 @@ def set_posts(network: Network, zoning: Ints, progress: Progress) -> Posts:
     streets = np.flatnonzero(zoning > 0)
     midpoints = Posts(network.midpoint_xy[streets], zoning[streets])
     posts = _join(_nudged_apart(midpoints), _along_streets(network, streets, zoning))
-    ring_xy = _ring(triangulate(posts.xy), progress)
+    ring_xy = _ring(triangulate(posts.xy, progress), progress)
     progress.update(0.5)
     keep = ~_crowded(posts)
     keep[: len(streets)] = True
     posts = posts.only(keep)
-    patch = _patches(posts)
+    patch = _patches(posts, progress)
     progress.check()
     # A patch with no midpoint in it, as a tunnel can leave, would be a needless enclave.
     posts = posts.only(np.isin(patch, patch[: len(streets)]))
@@ -54,7 +55,7 @@ def set_posts(network: Network, zoning: Ints, progress: Progress) -> Posts:
     return _join(posts, links.only(is_free), ring)
 
 
-def triangulate(xy: Points) -> Delaunay:
+def triangulate(xy: Points, progress: Progress) -> Delaunay:
     """Triangulate these points and, after them, the four corners of a wide frame.
 
     The frame makes one point, or a row of them, as good as any other town. A millimetre of noise
@@ -62,7 +63,9 @@ def triangulate(xy: Points) -> Delaunay:
     """
     (west, south), (east, north) = xy.min(axis=0) - 2 * _BAY_M, xy.max(axis=0) + 2 * _BAY_M
     points = np.concatenate([xy, [(west, south), (east, south), (east, north), (west, north)]])
-    return Delaunay(points + np.random.default_rng(0).uniform(-1e-3, 1e-3, points.shape))
+    points += np.random.default_rng(0).uniform(-1e-3, 1e-3, points.shape)
+    progress.check()
+    return abandonable(lambda: Delaunay(points), progress)  # a city takes seconds
 
 
 def _join(*groups: Posts) -> Posts:
@@ -98,9 +101,9 @@ def _crowded(posts: Posts) -> Bools:
     return crowded
 
 
-def _patches(posts: Posts) -> Ints:
+def _patches(posts: Posts, progress: Progress) -> Ints:
     """Number the separate polygons that these posts would make."""
-    a, b = _edges(triangulate(posts.xy))
+    a, b = _edges(triangulate(posts.xy, progress))
     zone = np.append(posts.zone, [OUTSIDE] * 4)
     same = zone[a] == zone[b]
     return components(len(zone), a[same], b[same])[:-4]
