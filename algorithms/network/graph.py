@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Floats, Ints, ranges
 
-_FREE = 1e-9  # SciPy's graph routines may take a weight of 0 for no edge
+FREE = 1e-9  # SciPy's graph routines may take a weight of 0 for no edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class TurnGraph:
     @cached_property
     def matrix(self) -> csr_matrix:
         """For shortest paths: a turn weighs its own cost and that of the state it enters."""
-        weight = np.maximum(self.turn_cost + self.cost[self.target], _FREE)
+        weight = np.maximum(self.turn_cost + self.cost[self.target], FREE)
         return csr_matrix((weight, (self.source, self.target)), shape=(len(self), len(self)))
 
     @cached_property

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Ints
-from ..network.graph import TurnGraph
+from ..arrays import Bools, Floats, Ints
+from ..network.graph import FREE, TurnGraph
 from ..progress import Progress
 
 _FIRST_REACH_BLOCKS = 7
@@ -29,7 +29,7 @@ def neighbourhood(graph: TurnGraph, own: Bools, progress: Progress, *, exact: bo
     if not crossing.any():
         return own
     roots = np.flatnonzero(own)
-    reach = _FIRST_REACH_BLOCKS * float(graph.cost[own].mean())
+    reach, limit = _FIRST_REACH_BLOCKS * float(graph.cost[own].mean()), np.inf
     while True:
         there, back = (
             dijkstra(matrix, indices=roots, min_only=True, limit=reach)
@@ -39,16 +39,27 @@ def neighbourhood(graph: TurnGraph, own: Bools, progress: Progress, *, exact: bo
         exits = np.unique(graph.source[crossing & own[graph.source]])
         entries = np.unique(graph.target[crossing & own[graph.target]])
         number = np.cumsum(near) - 1
-        local = graph.matrix[near][:, near]
-        on_path, longest = _paths(local, own[near], number[exits], number[entries], progress)
+        local = _homeward(graph.matrix[near][:, near], back[near])
+        on_path, longest = _paths(local, own[near], number[exits], number[entries], limit, progress)
         if longest <= reach or (longest < np.inf and not exact):
             near[near] = on_path
             return near | own
-        reach = 1.0001 * longest if longest < np.inf else 2 * reach
+        limit = 1.0001 * longest  # paths can only get shorter in a wider graph
+        reach = limit if limit < np.inf else 2 * reach
+
+
+def _homeward(matrix: csr_matrix, back: Floats) -> csr_matrix:
+    """Add to each turn what it adds to the way back into the zone, as A* does.
+
+    A path between two of the zone's states costs the same, and a search with a limit strays less.
+    """
+    turns = matrix.tocoo()
+    weight = np.maximum(turns.data + back[turns.col] - back[turns.row], FREE)
+    return csr_matrix((weight, (turns.row, turns.col)), shape=matrix.shape)
 
 
 def _paths(
-    matrix: csr_matrix, own: Bools, exits: Ints, entries: Ints, progress: Progress
+    matrix: csr_matrix, own: Bools, exits: Ints, entries: Ints, limit: float, progress: Progress
 ) -> tuple[Bools, float]:
     """Mark the states on shortest paths from exits to entries, and return the longest's cost.
 
@@ -64,7 +75,9 @@ def _paths(
     batches = min(len(exits), 1 + len(exits) * size // _CELLS_AT_ONCE)
     for sources in np.array_split(size + np.arange(len(exits)), batches):
         progress.check()
-        cost, predecessor = dijkstra(extended, indices=sources, return_predecessors=True)
+        cost, predecessor = dijkstra(
+            extended, indices=sources, limit=limit, return_predecessors=True
+        )
         longest = max(longest, cost[:, entries].max())
         if longest == np.inf:
             break
