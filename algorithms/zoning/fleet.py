@@ -22,7 +22,8 @@ from .knodes import first_zones
 _USUAL_PASSING = 0.35  # of the length collected: only for the first guess
 _FLOOR_ROUNDS = 4
 
-Planner = Callable[[int, Progress], Plan]  # makes a plan of so many zones
+Grower = Callable[[int, Progress], Ints]  # makes so many first zones
+Planner = Callable[[Ints, Progress], Plan]  # balances them
 
 
 @dataclass(frozen=True)
@@ -58,43 +59,55 @@ def size_fleet(
     """Find the fewest trucks, and plan with one fewer and one more for comparison."""
     plans: dict[int, Plan] = {}
 
-    def planner(count: int, part: Progress, effort: Effort = search.effort) -> Plan:
-        zoning = _grown(router, count, search, part.part(0, 0.1))
-        free, trial = np.zeros(len(zoning), dtype=bool), replace(search, effort=effort)
-        plans[count] = even_out(router, zoning, free, Balancing(), trial, part.part(0.1, 1))
-        return plans[count]
+    def grown(count: int, part: Progress) -> Ints:
+        return first_zones(router, count, np.zeros(len(router.network), int), search.seed, part)
+
+    def balanced(zoning: Ints, part: Progress, effort: Effort = search.effort) -> Plan:
+        trial = replace(search, effort=effort)
+        plan = even_out(router, zoning, zoning < 0, Balancing(), trial, part)
+        plans[len(plan.routes)] = plan
+        return plan
+
+    def compare(count: int, part: Progress) -> None:
+        balanced(grown(count, part.part(0, 0.1)), part.part(0.1, 1), Effort.QUICK)
 
     quiet = replace(progress, warn=SILENT.warn)  # of plans that the user will not get
     least_min = least_work_min(router, progress.part(0, 0.05))
-    count = len(fewest_trucks(router, shift, planner, search, quiet.part(0.05, 0.7)).routes)
+    count = len(fewest_trucks(router, shift, grown, balanced, search, quiet.part(0.05, 0.7)).routes)
     while count > 1:
         if count - 1 not in plans:
-            planner(count - 1, quiet.part(0.7, 0.85), Effort.QUICK)
+            compare(count - 1, quiet.part(0.7, 0.85))
         if _longest_min(plans[count - 1]) > shift.limit_min:
             break
         count -= 1
     if count + 1 not in plans and count < _most_zones(router):
-        planner(count + 1, quiet.part(0.85, 1), Effort.QUICK)
+        compare(count + 1, quiet.part(0.85, 1))
     rows = [_row(plans[n], least_min, shift) for n in sorted(plans) if abs(n - count) <= 1]
     return Fleet(plans[count], _trucks(least_min, shift), rows, verdict(count, least_min, shift))
 
 
 def fewest_trucks(
-    router: Router, shift: Shift, planner: Planner, search: Search, progress: Progress
+    router: Router,
+    shift: Shift,
+    grower: Grower,
+    planner: Planner,
+    search: Search,
+    progress: Progress,
 ) -> Plan:
     """Return the plan with the fewest zones that was found to fit the shift."""
     _refuse_overlong_streets(router, shift)
     most = _most_zones(router)
     guess_min = (router.collect_min + _USUAL_PASSING * router.pass_min)[router.collectable].sum()
-    count = min(_trucks(guess_min, shift), most)
-    zoning = _grown(router, count, search, progress.part(0, 0.05))
-    count = min(
-        _trucks(rough_total_min(router, zoning, search, progress.part(0.05, 0.15)), shift), most
-    )
+    guess = min(_trucks(guess_min, shift), most)
+    guessed = grower(guess, progress.part(0, 0.05))
+    rough_min = rough_total_min(router, guessed, search, progress.part(0.05, 0.15))
+    count = min(_trucks(rough_min, shift), most)
 
     best, too_few, enough, step, start = None, 0, most, 1, 0.15
     while True:
-        plan = planner(count, progress.part(start, start := start + 0.75 * (1 - start)))
+        part = progress.part(start, start := start + 0.75 * (1 - start))
+        zoning = guessed if count == guess else grower(count, part.part(0, 0.08))
+        plan = planner(zoning, part.part(0.08, 1))
         needed = _trucks(sum(route.time_min for route in plan.routes), shift)
         message = tr(
             "Trucks: {count}. The longest route takes {minutes:.1f} of {limit:.0f} minutes."
@@ -149,10 +162,6 @@ def verdict(count: int, least_min: float, shift: Shift) -> str:
         )
     bound_min = least_min / (count - 1)
     return message.format(count=count, fewer=count - 1, bound=bound_min, limit=shift.limit_min)
-
-
-def _grown(router: Router, count: int, search: Search, progress: Progress) -> Ints:
-    return first_zones(router, count, np.zeros(len(router.network), int), search.seed, progress)
 
 
 def _row(plan: Plan, least_min: float, shift: Shift) -> FleetRow:

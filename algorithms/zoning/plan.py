@@ -34,17 +34,18 @@ def plan_zones(
     kept = np.zeros(len(router.network), dtype=int) if kept is None else kept
     locked = kept > 0
 
+    def grown(count: int, part: Progress) -> Ints:
+        return first_zones(router, count, kept, search.seed, part)
+
     def balanced(zoning: Ints, part: Progress) -> Plan:
-        return even_out(router, zoning, locked, balancing, search, part.part(0.08, 1))
+        return even_out(router, zoning, locked, balancing, search, part)
 
-    def of_size(count: int, part: Progress) -> Plan:
-        return balanced(first_zones(router, count, kept, search.seed, part.part(0, 0.08)), part)
-
+    growing = progress.part(0, 0.08)
     if knodes_xy is not None:
         locked[knode_streets(router, knodes_xy)] = True
-        growing = progress.part(0, 0.08)
-        grown = grow_zones(router, knodes_xy, kept=kept, progress=growing, numbers=numbers)
-        return balanced(grown.zoning, progress)
-    if zone_count:
-        return of_size(zone_count, progress)
-    return fewest_trucks(router, shift, of_size, search, progress)
+        zoning = grow_zones(router, knodes_xy, kept=kept, progress=growing, numbers=numbers).zoning
+    elif zone_count:
+        zoning = grown(zone_count, growing)
+    else:
+        return fewest_trucks(router, shift, grown, balanced, search, progress)
+    return balanced(zoning, progress.part(0.08, 1))
