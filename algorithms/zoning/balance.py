@@ -31,9 +31,9 @@ class _Pace:
 
 
 _PACES = {
-    Effort.QUICK: _Pace(sweeps=700, settlings=1, levellings=4, goal_pct=1.5),
-    Effort.NORMAL: _Pace(sweeps=4000, settlings=3, levellings=36, goal_pct=0.35),
-    Effort.PROVE_OPTIMAL: _Pace(sweeps=12000, settlings=5, levellings=72, goal_pct=0.15),
+    Effort.QUICK: _Pace(sweeps=240, settlings=1, levellings=4, goal_pct=1.5),
+    Effort.NORMAL: _Pace(sweeps=1400, settlings=3, levellings=36, goal_pct=0.35),
+    Effort.PROVE_OPTIMAL: _Pace(sweeps=4000, settlings=5, levellings=72, goal_pct=0.15),
 }
 _FEW_ZONES = 10
 _WORTH_EXPLAINING_PCT = 1.0
@@ -107,7 +107,7 @@ def even_out(
 def rough_total_min(router: Router, zoning: Ints, search: Search, progress: Progress) -> float:
     """Return about how long all routes would take together, once this zoning is balanced."""
     balancer = Balancer(router, zoning, zoning < 0, Balancing(), search.seed, [])
-    balancer.shape(_PACES[Effort.QUICK].sweeps // 2, progress.part(0, 0.5))
+    balancer.shape(_PACES[Effort.QUICK].sweeps // 3, progress.part(0, 0.5))
     balancer.solve(None, progress.part(0.5, 1))
     return sum(route.time_min for route in balancer.routes)
 

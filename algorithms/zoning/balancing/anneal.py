@@ -27,7 +27,8 @@ from .trades import keeps_whole, propose
 
 _SETBACK = 3.0  # a run may end this much less level than it began, as levelling follows
 _COLD = 0.85  # of a run
-_RECENTRE = 40  # sweeps
+_RECENTRE = 10  # sweeps
+_TRIES = 4  # in a row at one knot, while its data are in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Schedule:
 
     heat: tuple[float, float]  # blocks
     stiffness: tuple[float, float]  # blocks per (usual street)²
-    sweeps: int = 1000  # over every junction on a border
-    pressure_rate: float = 0.01  # per sweep; faster, and whole branches swing to and fro
+    sweeps: int = 250  # over every junction on a border
+    pressure_rate: float = 0.04  # per sweep; faster, and whole branches swing to and fro
     caution: float = 1.0  # see Prices
     # Whether changes in passing count towards a zone's total. Real routes undo needless passing,
     # so a run that starts from them and counted it would level the zones on paper only.
@@ -130,7 +131,7 @@ class Annealer:
         zone, fixed, home = partition.zone, self._fixed, self._home
         weight, places, centres, passing = self._weight, self._places, self._centres, self._passing
 
-        border = self._rng.permutation(knots).tolist()
+        border = self._rng.permutation(knots).repeat(_TRIES).tolist()
         picks, kinds = self._rng.random((2, len(border))).tolist()
         allowances = self._rng.exponential(heat, len(border)).tolist()
         for knot, pick, kind, allowance in zip(border, picks, kinds, allowances):

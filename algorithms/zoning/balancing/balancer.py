@@ -22,9 +22,9 @@ from .layout import lay_out
 from .totals import street_weights, totals_of
 
 _SHAPING = Schedule(heat=(2.5, 0.2), stiffness=(0.003, 0.1), counts_passing=True)
-_SETTLING = Schedule(heat=(0.7, 0.12), stiffness=(0.02, 0.3), pressure_rate=0.004, caution=1.6)
+_SETTLING = Schedule(heat=(0.7, 0.12), stiffness=(0.02, 0.3), pressure_rate=0.016, caution=1.6)
 _LEVELLING = Schedule(heat=(0.5, 0.5), stiffness=(0.2, 3.0), caution=1.6, moving_price=0.4)
-_SWEEPS_A_DRAWING = 250  # of shaping, for each drawing of clumps before it
+_SWEEPS_A_DRAWING = 80  # of shaping, for each drawing of clumps before it
 _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
@@ -119,14 +119,14 @@ class Balancer:
             if best_pct <= goal_pct or failures >= min(_PATIENCE * best_pct / goal_pct, rounds / 2):
                 break
             zone, routes, totals = self.zone, self.routes, self._totals
-            schedule = replace(_LEVELLING, slack=aim_pct / 200 * totals.mean())
+            schedule = replace(_looser(failures), slack=aim_pct / 200 * totals.mean())
             fixed = self.fixed | (shunned_until >= done)
             annealer = self._annealer(self._driven(), schedule, fixed, progress)
             self.zone = annealer.run(totals, self._pressure, progress.muted())[0]
             self.solve(search, _share(progress, done))
 
-            harmful = self._harmed(zone, totals)
-            shunned_until[harmful[zone] & (zone != self.zone)] = done + _SHUNNED_ROUNDS
+            harmful, shunned = self._judged(zone, totals, stuck=failures > 0)
+            shunned_until[shunned & (zone != self.zone)] = done + _SHUNNED_ROUNDS
             self.zone = np.where(harmful[zone], zone, self.zone)
             self.routes = [old if h else new for h, old, new in zip(harmful, routes, self.routes)]
             spread = spread_pct(self._totals)
@@ -152,13 +152,21 @@ class Balancer:
         routes.update(zip(stale, side_by_side(solve, stale, progress)))
         self.routes = [routes[zone] for zone in zones]
 
-    def _harmed(self, zone: Ints, totals: Floats) -> Bools:
-        """Mark the groups of zones that traded streets and are now less level than they were."""
+    def _judged(self, zone: Ints, totals: Floats, *, stuck: bool) -> tuple[Bools, Bools]:
+        """Return the zones to put back as they were, and the streets to leave alone if they moved.
+
+        Those are the groups of zones that traded and are now less level. But when levelling is
+        ``stuck`` on a zone of long streets, that zone may hand its trouble on for good: a
+        neighbour with short streets can then get rid of it.
+        """
         group = components(len(totals), zone, self.zone)
-        before, after = (
-            np.bincount(group, (t - totals.mean()) ** 6) for t in (totals, self._totals)
-        )
-        return (after >= before)[group]
+        before, after = (abs(t - totals.mean()) for t in (totals, self._totals))
+        overall, at_extremes = (np.bincount(group, after**p - before**p) >= 0 for p in (2, 6))
+        harmful = (overall & at_extremes)[group]
+        worst = before.argmax()
+        if stuck and harmful[worst] and after[worst] < before[worst] / 2:
+            return np.zeros_like(harmful), (zone == worst) | (self.zone == worst)
+        return harmful, harmful[zone]
 
     def _errands(self) -> Floats:
         """Return what the depot and the tip add to each zone's total."""
@@ -183,6 +191,18 @@ class Balancer:
             rng=self._rng,
             progress=progress,
         )
+
+
+def _looser(failures: int) -> Schedule:
+    """Return a levelling that starts softer as rounds fail, so that whole branches can swap."""
+    step, (soft, stiff) = failures % 4, _LEVELLING.stiffness
+    heat = (_LEVELLING.heat[0] * (1 + step / 2), _LEVELLING.heat[1])
+    return replace(
+        _LEVELLING,
+        heat=heat,
+        stiffness=(soft / 3**step, stiff),
+        sweeps=_LEVELLING.sweeps * (1 + step),
+    )
 
 
 def _share(progress: Progress, done: int) -> Progress:
