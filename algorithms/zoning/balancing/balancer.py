@@ -29,6 +29,7 @@ _FLOW_ROUNDS = 2
 _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
 _PATIENCE = 6  # rounds without progress, for each multiple of the goal that the spread still is
+_STEADY_FAILURES = 2  # before levelling loosens, which disturbs many zones
 _SHUNNED_ROUNDS = 6  # that a street stays put, after moving it did harm
 
 
@@ -161,8 +162,7 @@ class Balancer:
         """
         group = components(len(totals), zone, self.zone)
         before, after = (abs(t - totals.mean()) for t in (totals, self._totals))
-        overall, at_extremes = (np.bincount(group, after**p - before**p) >= 0 for p in (2, 6))
-        harmful = (overall & at_extremes)[group]
+        harmful = (np.bincount(group, after**6 - before**6) >= 0)[group]
         worst = before.argmax()
         if stuck and harmful[worst] and after[worst] < before[worst] / 2:
             return np.zeros_like(harmful), (zone == worst) | (self.zone == worst)
@@ -195,7 +195,7 @@ class Balancer:
 
 def _looser(failures: int) -> Schedule:
     """Return a levelling that starts softer as rounds fail, so that whole branches can swap."""
-    step, (soft, stiff) = failures % 4, _LEVELLING.stiffness
+    step, (soft, stiff) = max(failures - _STEADY_FAILURES, 0) % 4, _LEVELLING.stiffness
     heat = (_LEVELLING.heat[0] * (1 + step / 2), _LEVELLING.heat[1])
     return replace(
         _LEVELLING,
