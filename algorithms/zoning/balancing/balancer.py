@@ -30,6 +30,8 @@ _CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collect
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
 _PATIENCE = 6  # rounds without progress, for each multiple of the goal that the spread still is
 _STEADY_FAILURES = 2  # before levelling loosens, which disturbs many zones
+_ZONES_A_TRIAL = 6  # one zone in so many is routed first, to see whether a round is spoilt
+_DRAFTS = 4  # of a round, at most
 _SHUNNED_ROUNDS = 6  # that a street stays put, after moving it did harm
 
 
@@ -121,9 +123,17 @@ class Balancer:
                 break
             zone, routes, totals = self.zone, self.routes, self._totals
             schedule = replace(_looser(failures), slack=aim_pct / 200 * totals.mean())
-            fixed = self.fixed | (shunned_until >= done)
-            annealer = self._annealer(self._driven(), schedule, fixed, progress)
-            self.zone = annealer.run(totals, self._pressure, progress.muted())[0]
+            for retries in reversed(range(1 if failures else _DRAFTS)):
+                self.zone, self.routes = zone, routes
+                fixed = self.fixed | (shunned_until >= done)
+                annealer = self._annealer(self._driven(), schedule, fixed, progress)
+                self.zone = annealer.run(totals, self._pressure, progress.muted())[0]
+                if (
+                    not retries
+                    or not (spoilers := self._spoilers(zone, search, progress.muted())).any()
+                ):
+                    break
+                shunned_until[spoilers] = done + _SHUNNED_ROUNDS
             self.solve(search, _share(progress, done))
 
             harmful, shunned = self._judged(zone, totals, stuck=failures > 0)
@@ -139,8 +149,18 @@ class Balancer:
             aim_pct = min(aim_pct, 0.6 * best_pct)
         self.zone, self.routes = best
 
-    def solve(self, search: Search | None, progress: Progress, *, again: bool = False) -> None:
-        """Route the zones that changed, or all ``again``. With no search, routes are rough."""
+    def solve(
+        self,
+        search: Search | None,
+        progress: Progress,
+        *,
+        again: bool = False,
+        only: Ints | None = None,
+    ) -> None:
+        """Route the zones that changed, or all ``again``, or ``only`` those with these numbers.
+
+        With no search, routes are rough.
+        """
         router, zones = self.router, self.router.zones(self.zoning)
         routes = {route.zone: route for route in self.routes}
 
@@ -150,8 +170,25 @@ class Balancer:
             return router.route(zone, zones[zone], search, part, like=routes.get(zone))
 
         stale = [z for z in zones if again or z not in routes or not routes[z].collects(zones[z])]
+        stale = [z for z in stale if only is None or z in only]
         routes.update(zip(stale, side_by_side(solve, stale, progress)))
         self.routes = [routes[zone] for zone in zones]
+
+    def _spoilers(self, zone: Ints, search: Search, progress: Progress) -> Bools:
+        """Route the few zones that traded the longest streets, whose times are least sure.
+
+        Marks the moved streets of those now further from the mean than any zone was. The round
+        is then spoilt, and routing the other zones would be waste.
+        """
+        totals, moved = self._totals, np.flatnonzero(zone != self.zone)
+        length_m = self.router.network.length_m[self.fabric.streets[moved]]
+        longest_m = np.zeros(self.zone_count)
+        for holder in (zone, self.zone):
+            np.maximum.at(longest_m, holder[moved], length_m)
+        risky = np.argsort(-longest_m)[: self.zone_count // _ZONES_A_TRIAL]
+        self.solve(search, progress, only=self._numbers[risky])
+        spoilt = abs(self._totals - totals.mean()) > abs(totals - totals.mean()).max()
+        return (spoilt[zone] | spoilt[self.zone]) & (zone != self.zone)
 
     def _judged(self, zone: Ints, totals: Floats, *, stuck: bool) -> tuple[Bools, Bools]:
         """Return the zones to put back as they were, and the streets to leave alone if they moved.
