@@ -12,6 +12,7 @@ from ..settings import USUAL_BALANCING, USUAL_SEARCH, Balancing, Effort, Measure
 from ..text import tr
 from .balancing.balancer import Balancer
 from .balancing.fingers import explain_fingers
+from .balancing.levelling import level
 from .balancing.obstacles import explain_imbalance
 from .balancing.totals import totals_of
 
@@ -85,7 +86,7 @@ def even_out(
     balancer.settle(pace.settlings, pace.sweeps // 8, goal_pct, progress.part(0.3, 0.55))
     trial = replace(search, effort=min(search.effort, Effort.NORMAL), model_folder=None)
     last = 1.0 if trial == search else 0.75
-    balancer.level(trial, pace.levellings, goal_pct, progress.part(0.55, last))
+    level(balancer, trial, pace.levellings, goal_pct, progress.part(0.55, last))
     if trial != search:
         balancer.solve(search, progress.part(last, 1), again=True)
     plan = Plan(balancer.zoning, balancer.routes)
