@@ -24,7 +24,7 @@ _SHAPING = Schedule(heat=(2.5, 0.2), stiffness=(0.003, 0.1), counts_passing=True
 _SETTLING = Schedule(heat=(0.7, 0.12), stiffness=(0.02, 0.3), pressure_rate=0.016, caution=1.6)
 _SWEEPS_A_DRAWING = 80  # of shaping, for each drawing of clumps before it
 _FLOW_ROUNDS = 2
-_CHANGE_PRICE = 1.0  # blocks of passing that are worth one street's new collection day
+_CHANGE_PRICE = 2.0  # blocks of passing that are worth one street's new collection day
 _UNSETTLED = 0.035  # of the mean: a standard deviation that calls for more rounds of settling
 
 
